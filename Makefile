@@ -20,7 +20,7 @@ book: $(INSTALLED)
 test: $(INSTALLED)
 	@if $(BIN)/python book/_tools/chromium.py; then $(MAKE) $(BUILT); fi
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadscope --nbval-lax \
-		tests gradlib $(wildcard book/*.ipynb book/manual/*.ipynb)
+		tests gradlib book/gradpaper $(wildcard book/*.ipynb book/manual/*.ipynb)
 
 lab: $(INSTALLED)
 	$(BIN)/jupyter lab book/intro.ipynb

@@ -2,7 +2,7 @@ title: Opinion formation on a gradient
 author: The gradlib contributors
 copyright: ""
 only_build_toc_files: true
-exclude_patterns: [.*, build, dist, gradlib, tests, "*.egg-info"]
+exclude_patterns: [.*, build, dist, gradlib, book/gradpaper, tests, "*.egg-info"]
 
 execute:
   execute_notebooks: force  # a cache would publish stale numbers after the library changed

@@ -9,13 +9,13 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 import gradlib
+import gradpaper
 from gradlib._checks import check_int, check_positive
 from gradlib.simulation.models import as_model
-from gradlib.study import dask_backend, presets, runner, store
+from gradlib.study import dask_backend, runner, store
 from gradlib.study import verify as verification
 from gradlib.study.records import read_records
-from gradlib.study.tasks import Results
-from gradlib.study.verdicts import Claim
+from gradpaper import presets
 
 
 def log(message: object) -> None:
@@ -72,28 +72,15 @@ def _writable_folder(name: str) -> Path:
     return folder
 
 
-def _judge(folder: Path, results: Results) -> tuple[list[Claim], list[str]]:
-    from gradlib.display.report import judge_topics
-
-    stored = store.stored_topics(folder)
-    topics = [topic for topic in presets.TOPICS if topic in stored]
-    for topic in presets.TOPICS:
-        if topic not in stored:
-            log(f"{topic}: no records, so its claims are left out")
-        elif folder != store.ARCHIVE and not presets.is_complete(results, topic):
-            log(f"{topic}: the run is unfinished or from another gradlib; judging what is there")
-    return judge_topics(results, topics)
-
-
 def _report(folder: Path, topics: list[str]) -> int:
     import matplotlib
 
     matplotlib.use("agg")  # no window, whatever the user's settings
-    from gradlib.display import report, verdict_table
+    from gradpaper import report, verdict_table
 
     log("writing the verdicts and the figures")
     results = store.load_results(folder)
-    rows, errors = _judge(folder, results)
+    rows, errors = presets.judge_folder(results, store.stored_topics(folder), log)
     report.write_verdicts(rows, folder)
     errors += report.write_figures(results, topics, folder / "figures")
     print(verdict_table.as_text(rows), end="")
@@ -120,9 +107,11 @@ def reproduce(args: Namespace) -> int:
 
 def claims(args: Namespace) -> int:
     folder = store.find_folder(args.results)
-    from gradlib.display.verdict_table import as_json, as_text
+    from gradpaper.verdict_table import as_json, as_text
 
-    rows, errors = _judge(folder, store.load_results(folder))
+    rows, errors = presets.judge_folder(
+        store.load_results(folder), store.stored_topics(folder), log
+    )
     print(as_json(rows) if args.json else as_text(rows, criteria=args.criteria), end="")
     return _status(errors if rows or errors else [f"{folder} holds nothing to judge"])
 
@@ -131,9 +120,8 @@ def verify(args: Namespace) -> int:
     seconds = check_positive("seconds", args.seconds)
     seed = secrets.randbelow(10**6) if args.seed is None else check_int("seed", args.seed)
     _check_workers(args.workers)
-    folder, topics = store.find_folder(args.results), presets.check_topics(args.only)
-    for topic in store.stored_topics(folder).intersection(topics):
-        presets.experiments(topic)
+    folder = store.find_folder(args.results)
+    presets.check_topics(args.only)
     paths = [path for topic in args.only or ["*"] for path in store.record_files(folder, topic)]
     sound, damaged = read_records(dict.fromkeys(paths))
     records = [record for file in sound.values() for record in file]
@@ -158,8 +146,8 @@ def verify(args: Namespace) -> int:
 def pack(args: Namespace) -> int:
     source = store.find_folder(args.results)
     plans = {topic: presets.plan("paper", topic) for topic in presets.check_topics(args.only)}
-    runner.pack(plans, source, store.ARCHIVE)
+    runner.pack(plans, source, gradpaper.ARCHIVE)
     for topic, tasks in plans.items():
-        size = sum(path.stat().st_size for path in store.record_files(store.ARCHIVE, topic))
-        print(f"{topic}: {len(tasks)} records, {size / 1e6:.2f} MB, in {store.ARCHIVE}")
+        size = sum(path.stat().st_size for path in store.record_files(gradpaper.ARCHIVE, topic))
+        print(f"{topic}: {len(tasks)} records, {size / 1e6:.2f} MB, in {gradpaper.ARCHIVE}")
     return 0

@@ -12,7 +12,7 @@ from typing import NoReturn
 from gradlib import __version__, _commands
 from gradlib._commands import log
 from gradlib.simulation.models import UPDATES
-from gradlib.study import presets
+from gradpaper import presets
 
 _SHARED_OPTIONS: dict[str, dict] = {
     "--json": {"action": "store_true", "help": "print JSON"},

@@ -12,17 +12,18 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from types import SimpleNamespace
 
 from gradlib import Estimate, cli
 from gradlib._parallel import checkpoint
-from gradlib.study import SEEDS, Task, experiment, presets
-from gradlib.study.verdicts import compare
+from gradlib.study import SEEDS, Task, experiment
+from gradpaper import presets
+from gradpaper.rules import compare
 
 TOPICS = ("dice", "coins")
 PASS_THE_GATE = 3
+ROOT = Path(__file__).parents[1]
 ENVIRONMENT = os.environ | {
-    "PYTHONPATH": os.pathsep.join([str(Path(__file__).parent), str(Path(__file__).parents[1])])
+    "PYTHONPATH": os.pathsep.join([str(Path(__file__).parent), str(ROOT), str(ROOT / "book")])
 }
 
 _calls = itertools.count()
@@ -40,7 +41,7 @@ def rolls(*, seed, sides):
     return {"first": values[:5], "mean": sum(values) / 100, "huge": 2**80 + sum(values)}
 
 
-def modules(topic, sides):
+def toy_topic(topic, sides):
     def plan(preset):
         count = {"quick": 4, "paper": 10}[preset]
         return [Task("rolls", {"sides": sides}, SEEDS[preset] + i) for i in range(count)]
@@ -61,17 +62,15 @@ def modules(topic, sides):
         figure.add_axes((0, 0, 1, 1)).plot(means(results))
         return figure
 
-    return {
-        f"gradlib.study.experiments.{topic}": SimpleNamespace(plan=plan, __spec__=None),
-        f"gradlib.study.findings.{topic}": SimpleNamespace(claims=claims, __spec__=None),
-        f"gradlib.display.figures.{topic}": SimpleNamespace(FIGURES={topic: draw}, __spec__=None),
-    }
+    return presets.Topic(plan, claims), {topic: draw}
 
 
 def install(monkeypatch):
-    monkeypatch.setattr(presets, "TOPICS", TOPICS)
-    for name, module in (modules("dice", 6) | modules("coins", 2)).items():
-        monkeypatch.setitem(sys.modules, name, module)
+    from gradpaper import report
+
+    toys = {"dice": toy_topic("dice", 6), "coins": toy_topic("coins", 2)}
+    monkeypatch.setattr(presets, "TOPICS", {name: toy[0] for name, toy in toys.items()})
+    monkeypatch.setattr(report, "FIGURES", {name: toy[1] for name, toy in toys.items()})
 
 
 def all_tasks(preset="paper"):
@@ -105,6 +104,5 @@ def stored_lines(folder):
 def main():
     # A test run that was started in the background hands down an ignored Ctrl-C.
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    presets.TOPICS = TOPICS
-    sys.modules.update(modules("dice", 6) | modules("coins", 2))
+    presets.TOPICS = {"dice": toy_topic("dice", 6)[0], "coins": toy_topic("coins", 2)[0]}
     sys.exit(cli.main())

@@ -1,6 +1,6 @@
-"""The measurements, the runs that make them, their stored results and the verdicts."""
+"""Seeded tasks, the runs that compute them, and their stored results."""
 
-from gradlib.study.presets import claims
+from gradlib._released import claims
 from gradlib.study.store import load_results
 from gradlib.study.tasks import SEEDS, Record, Results, Task, compute, experiment
 from gradlib.study.verdicts import Claim

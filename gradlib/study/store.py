@@ -9,10 +9,9 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from gradlib._released import default_archive
 from gradlib.study.records import encode, read_records
 from gradlib.study.tasks import Record, Results
-
-ARCHIVE = Path(__file__).parent / "archive"
 
 Folder = str | os.PathLike[str]
 Log = Callable[[str], None]
@@ -22,7 +21,7 @@ def find_folder(folder: Folder | None) -> Path:
     """The results folder that is meant. It must hold records."""
     name = "folder"
     if folder is None:
-        name, folder = "GRADLIB_RESULTS", os.environ.get("GRADLIB_RESULTS") or ARCHIVE
+        name, folder = "GRADLIB_RESULTS", os.environ.get("GRADLIB_RESULTS") or default_archive()
     if not isinstance(folder, str | os.PathLike):
         raise TypeError(f"folder must be a path or None, got {folder!r}")
     path = Path(folder).expanduser()

@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from gradlib.simulation.solid_on_solid import SolidOnSolid
+from gradpaper.interface.solid_on_solid import SolidOnSolid
 
 R, G, REPEATS = 0.2, 1e-3, 5
 

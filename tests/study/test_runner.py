@@ -7,10 +7,12 @@ import sys
 
 import pytest
 
+import gradpaper
 import toy_study as toy
 from gradlib import cli
 from gradlib.study import Task, compute, load_results, progress, store
 from gradlib.study.tasks import EXPERIMENTS, Experiment
+from gradpaper import presets, report
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 
@@ -65,8 +67,7 @@ def test_only_leaves_other_topics_alone(run, out):
 
 
 def test_a_task_that_two_topics_plan_runs_once_and_is_stored_for_both(run, out, monkeypatch):
-    for name, module in toy.modules("coins", 6).items():
-        monkeypatch.setitem(sys.modules, name, module)
+    presets.TOPICS["coins"] = toy.toy_topic("coins", 6)[0]
     assert "10 to compute" in run()
     assert (len(load_results(out)), toy.stored_lines(out)) == (10, 20)
 
@@ -201,8 +202,8 @@ def test_the_report_has_verdicts_and_figures(out, capsys):
 
 def test_a_failing_figure_or_topic_costs_nothing_else(out, capsys):
     assert cli.main(toy.arguments(out)) == 0
-    sys.modules["gradlib.display.figures.dice"].FIGURES["dice"] = lambda results: 1 / 0
-    sys.modules["gradlib.study.findings.dice"].claims = lambda results: [][0]
+    report.FIGURES["dice"]["dice"] = lambda results: 1 / 0
+    presets.TOPICS["dice"] = presets.TOPICS["dice"]._replace(claims=lambda results: [][0])
     assert cli.main(toy.arguments(out)) == 1
     message = capsys.readouterr().err
     assert "no figure dice: ZeroDivisionError" in message
@@ -214,7 +215,7 @@ def test_a_failing_figure_or_topic_costs_nothing_else(out, capsys):
 
 def test_pack_takes_exactly_the_plan_one_topic_at_a_time(run, out, tmp_path, monkeypatch, capsys):
     archive = tmp_path / "archive"
-    monkeypatch.setattr(store, "ARCHIVE", archive)
+    monkeypatch.setattr(gradpaper, "ARCHIVE", archive)
     run(preset="quick")
     assert cli.main(["pack", "--results", str(out)]) == 2
     assert "lacks 10 of the 10 tasks" in capsys.readouterr().err

@@ -1,0 +1,36 @@
+"""What every chapter starts with: its results, and the means to draw conclusions from them."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+
+from gradlib.display import say, use_style
+from gradlib.study import Results, load_results
+from gradlib.study.store import Folder, find_folder
+from gradpaper import ARCHIVE
+from gradpaper.evidence import NoEvidence
+
+
+def open_chapter(folder: Folder | None) -> tuple[Results, Callable[..., AbstractContextManager]]:
+    """Set the figure style, and return the folder's results and `conclusion`.
+
+    ``with conclusion("MV1 is percolation."):`` states that sentence once the assertions in its
+    block have passed. With the archive a failed assertion is an error. With any other folder,
+    which may hold too little data, the sentence is shown as undecided and the chapter goes on.
+    ``quiet=True`` says nothing when the assertions pass.
+    """
+    use_style()
+    strict = find_folder(folder).resolve() == ARCHIVE.resolve()
+
+    @contextmanager
+    def conclusion(sentence: str, *, quiet: bool = False) -> Iterator[None]:
+        try:
+            yield
+        except (AssertionError, NoEvidence):
+            if strict:
+                raise
+            say(f"**Undecided.** These data are not enough to conclude: *{sentence}*")
+        else:
+            if not quiet:
+                say(f"**{sentence}**")
+
+    return load_results(folder), conclusion

@@ -1,0 +1,1 @@
+"""Fractal dimensions and cluster sizes: ordinary percolation against invasion percolation."""

@@ -1,0 +1,70 @@
+"""What the topics share in planning their tasks and in reading their records."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gradlib._checks import check_int
+from gradlib.analysis.estimates import Estimate
+from gradlib.analysis.power_law import PowerLaw
+from gradlib.study.tasks import Record, Results, Task
+
+#: Added to a preset's first seed for the runs that were made after their analysis was fixed.
+CONFIRMATION = 100_000
+#: A fit whose chi-squared is less likely than this is not quoted: the odds of three errors.
+REJECTED_BELOW = 0.0027
+UNKNOWN = Estimate(math.nan, math.inf)
+
+
+class NoEvidence(ValueError):
+    """The results lack a measurement, or reject the form that was fitted to it."""
+
+
+def repeat(experiment: str, tasks: int, seed: int, cost: float, **parameters: Any) -> list[Task]:
+    """Tasks that differ only in their seeds, which count up from `seed`."""
+    count = check_int("tasks", tasks, minimum=1)
+    return [Task(experiment, parameters, seed + index, cost) for index in range(count)]
+
+
+def records_of(
+    results: Results, experiment: str, *, fewest: int = 1, **parameters: Any
+) -> list[Record]:
+    """`Results.select`, for records that the caller cannot do without."""
+    if len(records := results.select(experiment, **parameters)) < fewest:
+        amount = "no" if fewest == 1 else f"fewer than {fewest}"
+        raise NoEvidence(f"the results hold {amount} {experiment!r} records with {parameters}")
+    return records
+
+
+def confirmation_runs(results: Results) -> Results:
+    """Only the records whose seeds no analysis had seen when it was fixed."""
+    return Results(record for record in results if record.seed % 10**6 >= CONFIRMATION)
+
+
+def or_unknown(measure: Callable[..., Estimate], *arguments: Any, **options: Any) -> Estimate:
+    """The measurement, or `UNKNOWN`, which every rule finds inconclusive."""
+    try:
+        return measure(*arguments, **options)
+    except NoEvidence:
+        return UNKNOWN
+
+
+def exponent_of(fit: PowerLaw) -> Estimate:
+    """The fit's exponent, or `UNKNOWN` if its own chi-squared rejects it."""
+    return fit.exponent if fit.p_value >= REJECTED_BELOW else UNKNOWN
+
+
+def scaled(estimates: Sequence[Estimate], factors: ArrayLike, offset: float = 0) -> list[Estimate]:
+    """Each estimate times an exact factor, one for all or one for each, plus `offset`."""
+    pairs = zip(estimates, np.broadcast_to(factors, len(estimates)), strict=True)
+    return [Estimate(offset + y.value * factor, y.error * abs(factor)) for y, factor in pairs]
+
+
+def weighted_mean(estimates: Sequence[Estimate]) -> Estimate:
+    """The best common value of independent estimates."""
+    weights = np.array([estimate.error**-2 for estimate in estimates])
+    values = [estimate.value for estimate in estimates]
+    return Estimate(np.average(values, weights=weights), weights.sum() ** -0.5)

@@ -1,0 +1,1 @@
+"""Freezing, thresholds, and the width and length of the hull."""

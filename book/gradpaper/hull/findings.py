@@ -1,0 +1,95 @@
+"""From the hull's records to exponents, thresholds and verdicts."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gradlib.analysis.estimates import Estimate
+from gradlib.analysis.power_law import PowerLaw, fit_power_law, local_slopes
+from gradlib.measurement.hull_statistics import HullStatistics, pool_samples
+from gradlib.simulation.models import Model, as_model
+from gradlib.study.tasks import Results
+
+IP_THRESHOLD = 0.5927460507  # Jacobsen (2015), far more precise than any simulation
+
+# Lattice-scale detail adds terms of relative size g^(4/7) to the width and g^(3/7) to the length
+# of a percolation hull, and g^(1/2) for a sharp front. The fit's systematic error spans all three.
+CORRECTION = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class HullCurve:
+    """One model's hull at each gradient, from the smallest up."""
+
+    model: str
+    g: NDArray[np.float64]
+    width: list[Estimate]
+    length_per_row: list[Estimate]
+    centre: list[Estimate]
+    samples: list[int]
+
+
+def hull_at(results: Results, model: Model | str, g: float) -> HullStatistics:
+    """Pool every lattice that the results hold for this model and gradient."""
+    records = results.select("hull", model=as_model(model).name, g=g)
+    if not records:
+        raise ValueError(f"the results hold no hull of {model} at g = {g:g}")
+    samples = [sums for record in records for sums in record.data["sums"]]
+    return pool_samples(samples, origin=records[0].data["origin"], g=g)
+
+
+def hull_curve(results: Results, model: Model | str) -> HullCurve:
+    """The hull of this model at every gradient that the results hold."""
+    name = as_model(model).name
+    gradients = results.values("hull", "g", model=name)
+    if not gradients:
+        raise ValueError(f"the results hold no hull of {name}")
+    points = [hull_at(results, name, g) for g in gradients]
+    return HullCurve(
+        name,
+        np.array(gradients),
+        [point.width for point in points],
+        [point.length_per_row for point in points],
+        [point.centre for point in points],
+        [point.samples for point in points],
+    )
+
+
+def decay_exponent(fit: PowerLaw) -> Estimate:
+    """The a of ``y ~ g^(-a)``."""
+    return Estimate(-fit.exponent.value, fit.exponent.error)
+
+
+def hull_exponents(curve: HullCurve) -> tuple[Estimate, Estimate]:
+    """The exponents a and b of ``w ~ g^(-a)`` and ``l ~ g^(-b)``, in the limit of small g."""
+    a, b = (
+        decay_exponent(fit_power_law(curve.g, values, correction=CORRECTION))
+        for values in (curve.width, curve.length_per_row)
+    )
+    return a, b
+
+
+def nu_from_width(a: Estimate) -> Estimate:
+    """The correlation length exponent a / (1 - a)."""
+    return Estimate(a.value / (1 - a.value), a.error / (1 - a.value) ** 2)
+
+
+def nu_from_length(b: Estimate) -> Estimate:
+    """The correlation length exponent (1 - b) / b."""
+    return Estimate((1 - b.value) / b.value, b.error / b.value**2)
+
+
+def exponent_ratio(a: Estimate, b: Estimate) -> Estimate:
+    """b / a. The two come from the same hulls, so their errors are added and not in quadrature."""
+    return Estimate(b.value / a.value, (b.error + abs(b.value / a.value) * a.error) / abs(a.value))
+
+
+def length_exponent_between(curve: HullCurve, low: float, high: float) -> Estimate:
+    """The local b between two of the curve's gradients, or NaN if it lacks one."""
+    lengths = dict(zip(curve.g.tolist(), curve.length_per_row, strict=True))
+    if low not in lengths or high not in lengths:
+        return Estimate(math.nan, math.inf)
+    [slope] = local_slopes([low, high], [lengths[low], lengths[high]])[1]
+    return Estimate(-slope.value, slope.error)

@@ -1,0 +1,84 @@
+"""How quickly the deterministic models settle."""
+
+from dataclasses import dataclass
+from itertools import zip_longest
+
+import numpy as np
+
+from gradlib.analysis.estimates import Estimate, jackknife
+from gradlib.study.tasks import Results
+from gradlib.study.verdicts import Claim
+from gradpaper.rules import SIGMAS, judge
+
+
+@dataclass(frozen=True)
+class Freezing:
+    """Averages over the sites of tori at p_c. All but `blinking` leave the blinking sites out.
+
+    Attributes
+    ----------
+    blinking
+        The fraction of sites that end up changing at every step.
+    time
+        The mean step of a site's last change, which is 0 for a site that never changes.
+    flips
+        The mean number of a site's changes.
+    unsettled
+        For t = 0, 1, ..., the fraction of sites that have a change still to come after step t.
+    sites
+        The number of sites behind these figures.
+    """
+
+    blinking: Estimate
+    time: Estimate
+    flips: Estimate
+    unsettled: list[Estimate]
+    sites: int
+
+
+def freezing_statistics(results: Results, model: str) -> Freezing:
+    """Pool the "freezing" records of a model."""
+    records = results.select("freezing", model=model)
+    if len(records) < 2:
+        raise ValueError(f"the results hold fewer than two frozen lattices of {model}")
+    sites = np.array([record.parameters["size"] ** 2 for record in records])
+    blinking, flips = (np.array([r.data[name] for r in records]) for name in ("blinking", "flips"))
+    unsettled = np.array(list(zip_longest(*(r.data["unsettled"] for r in records), fillvalue=0)))
+
+    def ratio(top: np.ndarray, bottom: np.ndarray = sites - blinking) -> Estimate:
+        return jackknife(lambda mean: mean[0] / mean[1], np.column_stack([top, bottom]))
+
+    return Freezing(
+        blinking=ratio(blinking, sites),
+        time=ratio(unsettled.sum(axis=0)),  # a mean is the sum of its survival function
+        flips=ratio(flips),
+        unsettled=[ratio(counts) for counts in unsettled if counts.any()],
+        sites=int(sites.sum()),
+    )
+
+
+def _rounds_to(id: str, statement: str, measured: Estimate, paper: float, digit: float) -> Claim:
+    """The paper gives no error here, so its last printed digit stands in for one."""
+    close = abs(measured.value - paper) <= digit / 2 + SIGMAS * measured.error
+    return judge(
+        id,
+        statement,
+        None if close and SIGMAS * measured.error > digit / 2 else close,
+        paper=f"{paper:g}",
+        criterion=f"within {SIGMAS}σ of a number that rounds to {paper:g}, "
+        f"with {SIGMAS}σ below {digit / 2:g}",
+        chapter="models",
+        measured=measured,
+    )
+
+
+def freezing_claims(results: Results) -> list[Claim]:
+    """The verdicts on blinking and on the freezing times."""
+    majority, unanimity = (freezing_statistics(results, model) for model in ("MV1", "UR1"))
+    blinks = "At p_c, 1.2% of the MV1 sites blink with period 2"
+    freezes = "A site of {} freezes after a mean of {} steps".format
+    return [
+        _rounds_to("blinking-fraction/MV1", blinks, majority.blinking, 0.012, 0.001),
+        _rounds_to("freezing-time/MV1", freezes("MV1", 0.8), majority.time, 0.8, 0.1),
+        _rounds_to("freezing-time/UR1", freezes("UR1", 0.06), unanimity.time, 0.06, 0.01),
+    ]

@@ -1,0 +1,182 @@
+"""The figures of the Edwards-Wilkinson chapters, and the panels that they are made of."""
+
+from collections.abc import Callable, Sequence
+from operator import attrgetter
+from typing import Any
+
+import matplotlib as mpl
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from gradlib.analysis.estimates import Estimate
+from gradlib.display.style import PALETTE, plot_points
+from gradlib.study.tasks import Results
+from gradpaper.hull.findings import hull_curve
+from gradpaper.interface import findings as fronts
+from gradpaper.interface.edwards_wilkinson import EdwardsWilkinson
+from gradpaper.interface.modes import Modes
+from gradpaper.interface.pictures import draw_neighbourhood
+from gradpaper.interface.tasks import FREE, KNOWN
+
+THEORY: dict[str, Any] = {"color": "0.25", "linewidth": 1.1, "zorder": 1}
+COEFFICIENTS = {"D": "$D$", "E": "$E$", "F2": "$F^2$"}
+
+
+def gradient_style(g: float) -> dict[str, Any]:
+    """A colour and a label for this gradient."""
+    digits, power = f"{g:.1e}".split("e")
+    factor = "" if digits == "1.0" else f"{float(digits):g} \\times "
+    colour = mpl.colormaps["viridis"](np.clip(0.85 * np.log(g / 5e-5) / np.log(20), 0, 0.85))
+    return {"color": colour, "label": f"$g = {factor}10^{{{int(power)}}}$"}
+
+
+def plot_census(ax: Axes, results: Results, *, live: bool = False) -> None:
+    """The shares of overhanging rows and of minority sites against the noise r."""
+    qs = results.values("lattice-census", "q")
+    for name, colour, marker in zip(
+        ("minority_sites", "overhanging_rows"), PALETTE, "os", strict=False
+    ):
+        counts = [fronts.census(results, name, q) for q in qs]
+        label = "" if live else name.replace("_", " ")
+        style: dict[str, Any] = {"color": colour, "marker": marker, "label": label}
+        plot_points(ax, 1 - np.array(qs), counts, live=live, **style)
+    ax.set(xscale="log", yscale="log", xlabel="noise $r = 1 - q$", ylabel="share")
+    ax.set_xticks([0.025, 0.05, 0.1, 0.2], ["0.025", "0.05", "0.1", "0.2"])
+    ax.set_xticks([], minor=True)
+
+
+def plot_finite_widths(ax: Axes, results: Results, *, live: bool = False) -> None:
+    """Simulated widths of Eq. 6 in units of Eq. 7, against the length in correlation lengths."""
+    for g, colour in zip(results.values("equation-width", "g"), PALETTE, strict=False):
+        lengths, widths = fronts.equation_widths(results, g)
+        style = (
+            {"color": "black", "label": "live"} if live else gradient_style(g) | {"color": colour}
+        )
+        spans, unit = lengths / KNOWN.correlation_length(g), KNOWN.width(g)
+        plot_points(ax, spans, fronts.divided(widths, unit), live=live, **style)
+    if not live:
+        spans = np.geomspace(0.3, 400)
+        formula = KNOWN.width(1, spans * KNOWN.correlation_length(1)) / KNOWN.width(1)
+        ax.plot(spans, formula, label="coth formula", **THEORY)
+    ax.set(xscale="log", xlabel=r"$L/\xi$", ylabel=r"$w(L)\,/\,w(\infty)$")
+
+
+def plot_widths(axes: Sequence[Axes], g: Any, widths: Sequence[Estimate], **style: Any) -> None:
+    """The width against g, and beside it the width with the power -1/4 divided out."""
+    plot_points(axes[0], g, widths, **style)
+    plot_points(axes[1], g, fronts.divided(widths, np.power(g, -0.25)), **style)
+    axes[0].set(xscale="log", yscale="log", xlabel="gradient $g$", ylabel="width $w$")
+    axes[0].yaxis.set_minor_formatter(lambda w, _: f"{w:g}" if f"{w:e}"[0] in "235" else "")
+    axes[0].yaxis.set_major_formatter("{x:g}")
+    axes[1].set(xscale="log", xlabel="gradient $g$", ylabel="$w\\,g^{1/4}$")
+
+
+def plot_modes(axes: Sequence[Axes], modes: Modes, **style: Any) -> None:
+    """The rates and the spectrum, in the units in which Eq. 6 does not depend on g."""
+    style = gradient_style(modes.g) | {"markersize": 2.5, "elinewidth": 0.6} | style
+    scaled = modes.k / np.sqrt(modes.g)
+    plot_points(axes[0], scaled**2, fronts.divided(modes.rates, modes.g), **style)
+    plot_points(axes[1], scaled[1:], fronts.divided(modes.spectrum[1:], 1 / modes.g), **style)
+    axes[0].set(xlabel="$k^2/g$", ylabel=r"rate $\Gamma_k\,/\,g$")
+    axes[1].set(xscale="log", yscale="log", xlabel=r"$k/\sqrt{g}$", ylabel=r"spectrum $g\,S_k$")
+
+
+def plot_equation(axes: Sequence[Axes], equation: EdwardsWilkinson) -> None:
+    """The curves of Eq. 6 for `plot_modes`."""
+    scaled = np.geomspace(0.08, 10)
+    style: dict[str, Any] = THEORY | {"zorder": 4, "label": "Eq. 6"}
+    axes[0].plot(scaled**2, equation.rate(scaled, 1), **style)
+    axes[1].plot(scaled, equation.spectrum(scaled, 1), **style)
+
+
+def plot_coefficient(ax: Axes, g: Any, fits: Sequence[Estimate], name: str) -> None:
+    """One fitted coefficient against g, on a band of 5% about its mean."""
+    mean = fronts.weighted_mean(fits).value
+    ax.axhspan(0.95 * mean, 1.05 * mean, color="0.92", label="mean ± 5%")
+    plot_points(ax, g, fits, model="MV0.8", label="from the modes")
+    ax.set(xscale="log", ylabel=COEFFICIENTS[name], ylim=(0.85 * mean, 1.15 * mean))
+
+
+def plot_growth(ax: Axes, results: Results, equation: EdwardsWilkinson) -> None:
+    """The hull's width after a flat start, with the curves of Eq. 6."""
+    for g, colour in ((FREE, PALETTE[1]), (1e-3, PALETTE[0])):
+        times, widths = fronts.growing_widths(results, g)
+        plot_points(ax, times, widths, color=colour, label=gradient_style(g)["label"])
+        smooth = np.geomspace(times[0], times[-1])
+        label = "Eq. 6" if g == 1e-3 else ""
+        ax.plot(smooth, equation.growing_width(g, smooth), label=label, **THEORY)
+    ax.set(xscale="log", yscale="log", xlabel="steps since a flat start", ylabel="hull width $w$")
+    ax.yaxis.set_minor_formatter("{x:g}")
+
+
+def _pair() -> tuple[Figure, Any]:
+    return plt.subplots(1, 2, figsize=(7, 3.4))
+
+
+def _cases(_: Results) -> Figure:
+    figure, axes = plt.subplots(2, 3, figsize=(7, 2.8))
+    cases = (0, 2), (-1, 0), (-1, 1), (2, -1), (1, 2), (-2, -1)
+    for ax, case in zip(axes.flat, cases, strict=True):
+        draw_neighbourhood(ax, *case)
+    return figure
+
+
+def _one_panel(panel: Callable[[Axes, Results], None]) -> Callable[[Results], Figure]:
+    def draw(results: Results) -> Figure:
+        figure, ax = plt.subplots()
+        panel(ax, results)
+        ax.legend()
+        return figure
+
+    return draw
+
+
+def _solid_on_solid(results: Results) -> Figure:
+    figure, axes = _pair()
+    plot_widths(axes, *fronts.solid_on_solid_widths(results))
+    return figure
+
+
+def _modes(results: Results) -> Figure:
+    figure, axes = _pair()
+    for g in reversed(results.values("lattice-modes", "g")):
+        plot_modes(axes, fronts.front_modes(results, "lattice", g))
+    plot_equation(axes, fronts.lattice_equation(results))
+    axes[1].legend()
+    return figure
+
+
+def _coefficients(results: Results) -> Figure:
+    figure, axes = plt.subplots(3, 1, figsize=(7, 5), sharex=True)
+    for ax, name in zip(axes, COEFFICIENTS, strict=True):
+        plot_coefficient(ax, *fronts.lattice_fits(results, attrgetter(name)), name)
+    axes[-1].set_xlabel("gradient $g$")
+    return figure
+
+
+def _prediction(results: Results) -> Figure:
+    figure, axes = _pair()
+    g, widths = fronts.hull_widths(results)
+    if results.select("hull", model="MV0.8"):  # more gradients, from the topic of that name
+        curve = hull_curve(results, "MV0.8")
+        g, widths = curve.g, curve.width
+    plot_widths(axes, g, widths, model="MV0.8")
+    predicted = fronts.lattice_equation(results).width(g)
+    axes[0].plot(g, predicted, label="Eq. 7", **THEORY)
+    axes[1].plot(g, predicted * g**0.25, **THEORY)
+    axes[0].legend()
+    return figure
+
+
+FIGURES: dict[str, Callable[[Results], Figure]] = {
+    "front-neighbourhoods": _cases,
+    "front-census": _one_panel(plot_census),
+    "front-width-formula": _one_panel(plot_finite_widths),
+    "front-solid-on-solid": _solid_on_solid,
+    "front-modes": _modes,
+    "front-coefficients": _coefficients,
+    "front-growth": _one_panel(lambda ax, r: plot_growth(ax, r, fronts.lattice_equation(r))),
+    "front-predicted-width": _prediction,
+}

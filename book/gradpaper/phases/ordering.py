@@ -1,0 +1,83 @@
+"""From the magnetisation's moments on a torus to the ordering point of majority vote."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gradlib.analysis.estimates import Estimate, jackknife
+from gradlib.simulation.models import Model, as_model
+from gradlib.simulation.replicas import GROUPS, REPLICAS
+from gradlib.study.tasks import Record, Results
+from gradpaper.phases.critical_point import CriticalPoint, fit_critical_point
+from gradpaper.phases.tasks import NEAR_Q_C
+
+# The two-dimensional Ising model. The cumulant is that of a square torus (Salas and Sokal).
+ISING = {"binder": 0.61069, "inverse_nu": 1.0, "beta_over_nu": 1 / 8}
+
+_CRITICAL_REGION = 0.201  # the largest |q - q_c| L that the fit takes in
+
+
+@dataclass(frozen=True)
+class Order:
+    """Moments of m, the black fraction minus the white one, on a torus at p = 1/2.
+
+    Attributes
+    ----------
+    magnetisation, square
+        The means of ``abs(m)`` and of m².
+    binder
+        The cumulant 1 - <m⁴> / 3<m²>²: 0 for one Gaussian peak and 2/3 for two sharp ones.
+    """
+
+    q: float
+    size: int
+    magnetisation: Estimate
+    square: Estimate
+    binder: Estimate
+
+
+def group_moments(record: Record) -> NDArray[np.float64]:
+    """For each group of replicas: its snapshots, and their sums of ``abs(m)``, m² and m⁴."""
+    sites, snapshots = record.parameters["size"] ** 2, record.parameters["samples"]
+    sums = [np.array(record.data[f"sum_{power}"], float) / sites**power for power in (1, 2, 4)]
+    return np.column_stack([np.full(GROUPS, snapshots * REPLICAS / GROUPS), *sums])
+
+
+def order_at(results: Results, model: Model | str, size: int) -> Order:
+    """Pool every torus that the results hold for this model and size."""
+    model = as_model(model)
+    records = results.select("ordering", model=model.name, size=size)
+    if not records:
+        raise ValueError(f"the results hold no torus of {model} with size {size}")
+    rows = np.vstack([group_moments(record) for record in records])
+    return Order(
+        model.q,
+        size,
+        magnetisation=jackknife(lambda m: m[1] / m[0], rows),
+        square=jackknife(lambda m: m[2] / m[0], rows),
+        binder=jackknife(lambda m: 1 - m[3] * m[0] / (3 * m[2] ** 2), rows),
+    )
+
+
+def order_curves(results: Results, update: str, *, critical: bool) -> dict[int, list[Order]]:
+    """For each size, the moments in rising q: in the critical region, or over a wide scan."""
+    curves = {}
+    for size in results.values("ordering", "size"):
+        models = map(as_model, results.values("ordering", "model", size=size))
+        reach = _CRITICAL_REGION / size if critical else 1
+        kept = [m for m in models if m.update == update and abs(m.q - NEAR_Q_C[update]) <= reach]
+        if len(kept) > 1 and (critical or any(abs(m.q - NEAR_Q_C[update]) > 0.1 for m in kept)):
+            curves[size] = [order_at(results, m, size) for m in sorted(kept, key=lambda m: m.q)]
+    return curves
+
+
+def ordering_point(results: Results, update: str) -> CriticalPoint:
+    """The q above which majority vote orders, and its critical exponents."""
+    runs = [run for curve in order_curves(results, update, critical=True).values() for run in curve]
+    return fit_critical_point(
+        [run.size for run in runs],
+        [run.q for run in runs],
+        [run.binder for run in runs],
+        [run.square for run in runs],
+    )

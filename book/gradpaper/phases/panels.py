@@ -1,0 +1,139 @@
+"""Panels on the ordering of majority vote, and on what it does to the hull."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter
+from numpy.typing import ArrayLike
+
+from gradlib.analysis.estimates import Estimate
+from gradlib.analysis.power_law import local_slopes
+from gradlib.display.style import PALETTE, plot_points
+from gradlib.simulation.models import as_model
+from gradpaper.hull.findings import HullCurve
+from gradpaper.phases.critical_point import CriticalPoint
+from gradpaper.phases.ordering import ISING, Order
+from gradpaper.phases.regimes import FRACTIONS, REGIMES
+
+GUIDE: dict[str, Any] = {"color": "0.55", "linestyle": "--", "linewidth": 1, "zorder": 0}
+MARKERS = "osD^vph"
+
+
+def series_style(index: int) -> dict[str, Any]:
+    """The colour and marker of the index-th of several sizes or rates."""
+    return {"color": PALETTE[index % len(PALETTE)], "marker": MARKERS[index % len(MARKERS)]}
+
+
+def size_style(size: int) -> dict[str, Any]:
+    """A style that is the same in every panel, and differs among 8, 12, 16, 24, 32, 48, 64."""
+    return series_style(round(2 * np.log2(size / 8)))
+
+
+def scaled(estimates: Sequence[Estimate], factors: ArrayLike) -> list[Estimate]:
+    """Each estimate times its factor, or all times one."""
+    pairs = zip(estimates, np.broadcast_to(factors, len(estimates)), strict=True)
+    return [Estimate(y.value * factor, y.error * abs(factor)) for y, factor in pairs]
+
+
+def plot_order(
+    ax: Axes, curves: Mapping[int, Sequence[Order]], quantity: str, **style: Any
+) -> None:
+    """The "magnetisation" or the "binder" cumulant against q, for each size."""
+    for size, curve in curves.items():
+        options: dict[str, Any] = {"linestyle": "-", "lw": 0.8, "ms": 3.5, "label": f"$L$ = {size}"}
+        values = [getattr(run, quantity) for run in curve]
+        plot_points(ax, [run.q for run in curve], values, **options | size_style(size) | style)
+    labels = {"magnetisation": r"$\langle |m| \rangle$", "binder": "Binder cumulant $U$"}
+    ax.set(xlabel="$q$", ylabel=labels[quantity])
+
+
+def plot_crossing(ax: Axes, curves: Mapping[int, Sequence[Order]], point: CriticalPoint) -> None:
+    """The Binder cumulants near the ordering point, with the Ising value."""
+    plot_order(ax, curves, "binder")
+    ax.axhline(ISING["binder"], **GUIDE)
+    ax.axvline(point.q.value, **GUIDE)
+    ax.set(xlim=(point.q.value - 0.012, point.q.value + 0.012), ylim=(0.55, 0.645))
+
+
+def plot_ising_collapse(
+    axes: Sequence[Axes], curves: Mapping[int, Sequence[Order]], q_c: float
+) -> None:
+    """The cumulant and the magnetisation, rescaled with the Ising model's exponents."""
+    for size, curve in curves.items():
+        z, style = [(run.q - q_c) * size for run in curve], size_style(size)
+        plot_points(axes[0], z, [run.binder for run in curve], label=f"$L$ = {size}", **style)
+        plot_points(axes[1], z, scaled([r.magnetisation for r in curve], size**0.125), **style)
+    axes[0].set(xlabel="$(q - q_c)\\,L$", ylabel="Binder cumulant $U$")
+    axes[1].set(xlabel="$(q - q_c)\\,L$", ylabel=r"$\langle |m| \rangle\,L^{1/8}$")
+
+
+def _log_axes(ax: Axes, ylabel: str) -> None:
+    ax.set(xscale="log", yscale="log", xlabel="gradient $g$", ylabel=ylabel)
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.yaxis.set_minor_formatter(NullFormatter())
+
+
+def plot_hull(axes: Sequence[Axes], curve: HullCurve, **style: Any) -> None:
+    """The width on the first axes, and the length per row on the second."""
+    labels = "width $w$", "length per row $l$"
+    for ax, values, label in zip(axes, (curve.width, curve.length_per_row), labels, strict=True):
+        plot_points(ax, curve.g, values, model=curve.model, **style)
+        _log_axes(ax, label)
+
+
+def _mark_regimes(ax: Axes, exponent: str) -> None:
+    """Dashed lines at the three predictions for "a" or "b", named on the right."""
+    i = "ab".index(exponent)
+    for values in REGIMES.values():
+        ax.axhline(values[i], **GUIDE)
+    right = ax.secondary_yaxis("right")
+    right.set_ticks([v[i] for v in REGIMES.values()], [f[i] for f in FRACTIONS.values()])
+
+
+def plot_slopes(axes: Sequence[Axes], curve: HullCurve, **style: Any) -> None:
+    """The local exponents a and b, between neighbouring gradients."""
+    for ax, name, values in zip(axes, "ab", (curve.width, curve.length_per_row), strict=True):
+        if not ax.child_axes:
+            _mark_regimes(ax, name)
+        g, slopes = local_slopes(curve.g, values)
+        plot_points(ax, g, scaled(slopes, -1), model=curve.model, linestyle="-", lw=0.6, **style)
+        ax.set(xscale="log", xlabel="gradient $g$", ylabel=f"local exponent ${name}$")
+
+
+def plot_crossover(axes: Sequence[Axes], curves: Sequence[HullCurve], q_c: float) -> None:
+    """The widths near the ordering point, as measured and then rescaled."""
+    colours = mpl.colormaps["viridis"](np.linspace(0, 0.9, len(curves)))
+    for index, (curve, colour) in enumerate(zip(curves, colours, strict=True)):
+        q, style = as_model(curve.model).q, series_style(index)
+        style.update(color=colour, ms=3.5)
+        plot_points(axes[0], curve.g, curve.width, linestyle="-", lw=0.6, **style)
+        unit = curve.g ** (-8 / 23)
+        plot_points(
+            axes[1], (q - q_c) * unit, scaled(curve.width, 1 / unit), label=f"{q:g}", **style
+        )
+    _log_axes(axes[0], "width $w$")
+    axes[1].set(xlabel="$(q - q_c)\\,g^{-8/23}$", ylabel="$w\\,g^{8/23}$")
+    axes[1].legend(title="$q$", ncols=2, columnspacing=0.6, handletextpad=0)
+
+
+def plot_phase_diagram(ax: Axes, thresholds: Mapping[float, Estimate], q_c: float) -> None:
+    """The percolation threshold against q, and the line of coexistence that continues it."""
+    q = [*sorted(thresholds), q_c]
+    p = [*(thresholds[each].value for each in q[:-1]), 0.5]
+    ax.fill_between([*q, 1], [*p, 0.5], 1, color="0.9", linewidth=0)
+    ax.plot(q, p, color=PALETTE[0])
+    plot_points(ax, q[:-1], [thresholds[each] for each in q[:-1]], color=PALETTE[0])
+    ax.plot([q_c, 1], [0.5, 0.5], color=PALETTE[1], linewidth=3, solid_capstyle="butt")
+    ax.plot(q_c, 0.5, "*", color="black", markersize=13)
+    ax.text(0.72, 0.585, "black percolates", ha="center")
+    ax.text(0.2, 0.478, "black does not percolate", ha="center")
+    ax.text(0.2, 0.535, "continuous\n$a$ = 4/7", color=PALETTE[0], ha="center")
+    ax.text(0.88, 0.506, "first order\n$a$ = 1/4", color=PALETTE[1], ha="center")
+    ax.text(q_c, 0.492, "Ising point\n$a$ = 8/23", ha="center", va="top")
+    ax.set(
+        xlim=(-0.01, 1), ylim=(0.465, 0.605), xlabel="chance to obey the rule, $q$", ylabel="$p$"
+    )

@@ -1,0 +1,81 @@
+"""The topics of the study: the tasks that each plans for a preset, and the claims it judges."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from gradlib._checks import check_choice
+from gradlib.study.tasks import Results, Task
+from gradlib.study.verdicts import Claim
+from gradpaper.clusters import claims as cluster_claims
+from gradpaper.clusters import tasks as cluster_tasks
+from gradpaper.hull import claims as hull_claims
+from gradpaper.hull import tasks as hull_tasks
+from gradpaper.interface import claims as interface_claims
+from gradpaper.interface import tasks as interface_tasks
+from gradpaper.phases import claims as phase_claims
+from gradpaper.phases import tasks as phase_tasks
+from gradpaper.score import in_table_order
+
+
+class Topic(NamedTuple):
+    """A topic's figures are listed in `report`, so that a verdict need not load matplotlib."""
+
+    plan: Callable[[str], list[Task]]
+    claims: Callable[[Results], list[Claim]]
+
+
+PRESETS = ("quick", "paper")
+TOPICS = {
+    "hull": Topic(hull_tasks.plan, hull_claims.claims),
+    "interface": Topic(interface_tasks.plan, interface_claims.claims),
+    "clusters": Topic(cluster_tasks.plan, cluster_claims.claims),
+    "phases": Topic(phase_tasks.plan, phase_claims.claims),
+}
+
+
+def check_topics(topics: Iterable[str] | None) -> list[str]:
+    """The topics in the book's order. None means all of them."""
+    chosen = TOPICS if topics is None else [check_choice("topic", t, TOPICS) for t in topics]
+    return [topic for topic in TOPICS if topic in chosen]
+
+
+def plan(preset: str, topic: str) -> list[Task]:
+    """The tasks of one topic."""
+    tasks = TOPICS[check_choice("topic", topic, TOPICS)].plan(
+        check_choice("preset", preset, PRESETS)
+    )
+    return list(dict.fromkeys(tasks))
+
+
+def is_complete(results: Results, topic: str) -> bool:
+    """Whether the results hold all of one preset's tasks for a topic, by today's algorithms."""
+    plans = [plan(preset, topic) for preset in PRESETS]
+    current = {record.task for record in results if record.is_current}
+    return any(current.issuperset(tasks) for tasks in plans)
+
+
+def claims(results: Results, *, topics: Iterable[str] | None = None) -> list[Claim]:
+    """Judge the paper's claims, and the book's extensions, on these results."""
+    if not isinstance(results, Results):
+        raise TypeError(f"results must come from load_results, got {type(results).__name__}")
+    return in_table_order(
+        r for topic in check_topics(topics) for r in TOPICS[topic].claims(results)
+    )
+
+
+def judge_folder(
+    results: Results, stored: set[str], log: Callable[[str], None]
+) -> tuple[list[Claim], list[str]]:
+    """The verdicts of each `stored` topic that can give them, and the error of each that cannot."""
+    rows, errors = [], []
+    for topic in TOPICS:
+        if topic not in stored:
+            log(f"{topic}: no records, so its claims are left out")
+            continue
+        if not is_complete(results, topic):
+            log(f"{topic}: the run is unfinished or from another gradlib; judging what is there")
+        try:
+            rows += claims(results, topics=[topic])
+        except Exception as error:
+            errors.append(f"no verdicts for {topic}: {type(error).__name__}: {error}")
+    return in_table_order(rows), errors

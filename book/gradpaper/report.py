@@ -1,0 +1,52 @@
+"""The figures and the verdict table that a run leaves beside its records."""
+
+import io
+from collections.abc import Callable
+from pathlib import Path
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from gradlib.display.style import use_style
+from gradlib.study import store
+from gradlib.study.tasks import Results
+from gradlib.study.verdicts import Claim
+from gradpaper.clusters import figures as cluster_figures
+from gradpaper.hull import figures as hull_figures
+from gradpaper.interface import figures as interface_figures
+from gradpaper.phases import figures as phase_figures
+from gradpaper.verdict_table import as_json, as_markdown
+
+FIGURES: dict[str, dict[str, Callable[[Results], Figure]]] = {
+    "hull": hull_figures.FIGURES,
+    "interface": interface_figures.FIGURES,
+    "clusters": cluster_figures.FIGURES,
+    "phases": phase_figures.FIGURES,
+}
+
+
+def write_figures(results: Results, topics: list[str], folder: Path) -> list[str]:
+    """Write each figure as a PNG file. Returns the errors, since one should not cost the rest."""
+    import matplotlib.pyplot as plt
+
+    errors = []
+    with mpl.rc_context():
+        use_style()
+        for topic in topics:
+            for name, draw in FIGURES[topic].items():
+                path, image = folder / f"{name}.png", io.BytesIO()
+                try:
+                    draw(results).savefig(image, format="png")
+                except Exception as error:
+                    errors.append(f"no figure {name}: {type(error).__name__}: {error}")
+                    path.unlink(missing_ok=True)  # an earlier run's would pass for this one's
+                else:
+                    store.replace(path, image.getvalue())
+                plt.close("all")
+    return errors
+
+
+def write_verdicts(claims: list[Claim], folder: Path) -> None:
+    """Write the table as ``verdicts.json`` and ``verdicts.md``."""
+    store.replace(folder / "verdicts.json", as_json(claims).encode())
+    store.replace(folder / "verdicts.md", as_markdown(claims).encode())

@@ -1,1 +1,0 @@
-"""The panels and figures of each topic."""

@@ -1,0 +1,97 @@
+"""One lattice, to look at or to analyse."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gradlib._checks import check_int, check_memory, check_positive
+from gradlib.measurement.survey import published_threshold, survey
+from gradlib.measurement.window import Front, hull_inside, settle
+from gradlib.simulation.dynamics import MAX_HEIGHT, Strip, strip_bytes
+from gradlib.simulation.models import Model, as_model
+from gradlib.simulation.streams import stream_key
+
+
+@dataclass(frozen=True, eq=False)
+class Lattice:
+    """A snapshot of the opinions.
+
+    Attributes
+    ----------
+    opinions
+        A bool array ``[y, x]``. True is black.
+    p
+        Each column's probability of drawing black.
+    """
+
+    opinions: NDArray[np.bool_]
+    p: NDArray[np.float64]
+
+
+def _check_fits(height: int, columns: int) -> None:
+    nbytes = height * columns + strip_bytes(height, columns)
+    check_memory(nbytes, f"a lattice of {height} x {columns} sites")
+
+
+def simulate(
+    model: Model | str,
+    g: float,
+    *,
+    height: int = 256,
+    columns: int | None = None,
+    steps: int | None = None,
+    seed: int = 1,
+) -> Lattice:
+    """Run a model on the gradient ``p(x) = p_c + g x``, clipped to [0, 1].
+
+    Parameters
+    ----------
+    model
+        A `Model`, or a name such as ``"MV0.8"``. Where the paper gives no p_c, the front is
+        located by a short survey.
+    g
+        The gradient: the change of p from one column to the next.
+    height
+        The number of rows. The lattice is periodic in y.
+    columns
+        The number of columns, with x = 0 at index ``columns // 2``. The default is enough to
+        hold the front.
+    steps
+        The number of steps from the random start. The default is to reach the steady state.
+    seed
+        A column's random numbers depend on the seed, g, the height and its x. So a narrow
+        lattice is a piece of a wide one, except near its edges.
+    """
+    model, g = as_model(model), check_positive("g", g)
+    height = check_int("height", height, minimum=1, maximum=MAX_HEIGHT)
+    columns = None if columns is None else check_int("columns", columns, minimum=1)
+    steps = None if steps is None else check_int("steps", steps)
+    key = stream_key(seed, "simulate", g, height)
+    _check_fits(height, columns or 1)
+
+    known = published_threshold(model)
+    if known is not None and columns is not None and (steps is not None or model.q == 1):
+        front = Front(model, g, known, width=0, relaxation=0)  # nothing needs a survey
+    else:
+        front = survey(model, g, height=height)
+
+    def run(x: range) -> Strip:
+        _check_fits(height, len(x))
+        if steps is None:
+            return settle(front, x, height=height, key=key)
+        strip = Strip(model, front.p(x), height=height, key=key, first_column=x[0])
+        strip.advance(steps)
+        return strip
+
+    if columns is not None:
+        strip = run(range(-(columns // 2), columns - columns // 2))
+    else:
+        half = front.half_window
+        if steps is not None:  # the front sets out from where IP has it
+            start = survey("IP", g)
+            half = max(half, math.ceil(abs(start.centre - front.centre) / g) + start.half_window)
+        while hull_inside(front, strip := run(front.window(half))) is None:
+            half += half // 2
+    return Lattice(strip.opinions, strip.p)

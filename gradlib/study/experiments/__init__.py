@@ -1,1 +1,0 @@
-"""Seeded measurements, and the tasks that each preset runs."""

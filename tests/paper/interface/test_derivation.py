@@ -1,0 +1,66 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import sympy as sp
+
+from gradpaper.interface import continuum, transitions
+from gradpaper.interface.transitions import Neighbourhood, disagreements, g, h, printed_moves, r
+
+
+def test_the_rule_gives_the_printed_probabilities():
+    assert disagreements() == []
+    assert {case.K for case in transitions.neighbourhoods()} == {-1, 0, 1}
+
+
+def test_a_wrong_probability_fails_where_it_is_wrong():
+    def without_k(K):
+        return printed_moves(K) | {K - 1: r * (sp.S.Half + g * (h - sp.S.Half))}
+
+    assert disagreements(without_k) == [case for case in transitions.neighbourhoods() if case.K]
+
+
+def test_a_missing_or_an_extra_move_fails():
+    assert len(disagreements(lambda K: {K: printed_moves(K)[K]})) == 49
+    assert len(disagreements(lambda K: printed_moves(K) | {K + 2: r})) == 49
+
+
+def test_another_rule_fails():
+    assert Neighbourhood(1, 1) in disagreements(model="UR1")
+
+
+def test_flips_are_sorted_into_steps_overhangs_and_islands():
+    effects = transitions.flip_effects(transitions.front_lattice([-3, 0, 0], 4))
+    assert "".join(effect[0] for effect in effects[1]) == "ioossiii"
+
+
+def test_a_front_must_fit_its_lattice():
+    with pytest.raises(ValueError, match=r"^heights must"):
+        transitions.front_lattice([0, 4], 4)
+
+
+def test_every_step_of_the_derivation_holds():
+    checks = continuum.continuum_checks() + continuum.width_checks()
+    assert [check.what for check in checks if not check.agrees] == []
+
+
+def test_every_suspected_slip_is_one():
+    assert [check.what for check in continuum.suspected_slips() if check.agrees] == []
+
+
+def test_the_series_of_k_matches_the_smooth_step_numerically():
+    exact = continuum.heaviside_form(lambda z: continuum.SMOOTH_STEP.subs(continuum.x, z))
+    point = {continuum.eps: 0.02, continuum.up: 0.002, continuum.down: -0.001}
+    beyond_linear = (exact - continuum.curvature_term(1)).subs(point)
+    assert float(beyond_linear / continuum.curvature_term(3).subs(point)) == pytest.approx(1, 0.01)
+
+
+def test_a_check_tells_lists_of_unequal_length_apart():
+    assert not continuum.Check("", [1, 2], [1]).agrees
+    assert continuum.Check("", [np.int64(1), (h + 1) ** 2], [1, h**2 + 2 * h + 1]).agrees
+
+
+def test_sympy_is_loaded_only_on_demand():
+    code = "import sys, gradlib.study.findings.interface; sys.exit('sympy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

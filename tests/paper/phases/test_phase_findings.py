@@ -1,0 +1,90 @@
+"""The archived runs on the phases: were they long and wide enough, and can a verdict fail?"""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from gradlib.analysis.estimates import Estimate, jackknife
+from gradlib.study import Results, load_results
+from gradpaper.hull.findings import HullCurve, hull_curve, hull_exponents
+from gradpaper.phases.claims import claims
+from gradpaper.phases.figures import FIGURES
+from gradpaper.phases.regimes import critical_exponents, limiting_centre, shared_order_effect
+from gradpaper.phases.tasks import CRITICAL_MODEL
+
+
+@pytest.fixture(scope="module")
+def archive():
+    return load_results()
+
+
+def relabelled(results, first, second):
+    """The same records, with two models' names exchanged."""
+    swap = {first: second, second: first}
+    return Results(
+        replace(r, parameters=r.parameters | {"model": swap[r.parameters["model"]]})
+        if r.experiment in ("replica-hull", "hysteresis") and r.parameters["model"] in swap
+        else r
+        for r in results
+    )
+
+
+def test_verdicts_follow_the_data(archive):
+    swapped = relabelled(archive, "MV0.9 sequential", "UR1 sequential")
+    swapped = relabelled(swapped, "MV0.8", "UR0.8")
+    verdicts = {claim.id: claim.verdict for claim in claims(swapped)}
+    for name in ("hysteresis/MV0.8", "update-order/UR1", "sequential/MV0.9"):
+        assert verdicts[name] == "not reproduced"
+
+
+def test_replica_hulls_kept_clear_of_their_window(archive):
+    records = archive.select("replica-hull")
+    assert records
+    for record in records:
+        reach = max(-record.data["min_x"], record.data["max_x"])
+        assert reach < record.parameters["half_window"] - 3, record.task
+
+
+@pytest.mark.parametrize("model", ["UR0.8 sequential", "MV0.8 sequential", "MV0.9 sequential"])
+def test_replica_hulls_no_longer_drift(archive, model):
+    """The first and the last snapshot of a run have the same width."""
+
+    def log_ratio(sums):
+        first, last = sums[:, 2] / sums[:, 0] - (sums[:, 1] / sums[:, 0]) ** 2
+        return np.log(first / last) / 2
+
+    drifts = []
+    for g in archive.values("replica-hull", "g", model=model):
+        records = archive.select("replica-hull", model=model, g=g)
+        groups = np.hstack([np.array(r.data["sums"])[[0, -1]] for r in records]).swapaxes(0, 1)
+        drifts.append(jackknife(log_ratio, groups))
+    scores = [drift.value / drift.error for drift in drifts]
+    assert abs(np.sum(scores)) < 3 * np.sqrt(len(scores))
+    assert np.max(np.abs(scores)) < 4
+
+
+def test_sharing_a_site_order_leaves_the_error_bars_right(archive):
+    for ratio in shared_order_effect(archive).values():
+        assert ratio.sigmas_from(1) < 3
+        assert ratio.error < 0.2
+
+
+def test_the_error_of_q_c_widens_those_of_the_exponents(archive):
+    plain = hull_exponents(hull_curve(archive, CRITICAL_MODEL))
+    for whole, part in zip(critical_exponents(archive), plain, strict=True):
+        assert whole.value == part.value
+        assert whole.error > part.error
+
+
+def test_the_limiting_centre_removes_a_linear_bias():
+    g = np.array([1e-4, 2e-4, 5e-4, 1e-3, 2e-3, 1e-2])
+    centres = [Estimate(0.53 + 0.4 * each + 0.1 * (each > 5e-3), 1e-5) for each in g]
+    found = limiting_centre(HullCurve("MV0.5", g, [], [], centres, []))
+    assert found.value == pytest.approx(0.53, abs=1e-9)
+    assert found.error < 1e-5
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_every_panel_shows_data(archive, name):
+    assert all(ax.lines and ax.get_ylabel() for ax in FIGURES[name](archive).axes)

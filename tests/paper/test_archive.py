@@ -1,0 +1,115 @@
+"""The shipped archive, and the verdicts that follow from it."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+from gradlib import cli
+from gradlib.simulation.models import PAPER_MODELS
+from gradlib.study import claims, load_results, store
+from gradlib.study.records import decode, encode, read_records
+from gradpaper import ARCHIVE, presets, report, score
+from gradpaper.hull.findings import hull_curve
+
+BOOK = Path(__file__).parents[2] / "book"
+VERDICTS = Path(__file__).with_name("verdicts.txt")
+
+
+@pytest.fixture(scope="module")
+def results():
+    return load_results()
+
+
+@pytest.fixture(scope="module")
+def rows(results):
+    return claims(results)
+
+
+@pytest.mark.parametrize("topic", presets.TOPICS)
+def test_the_archive_is_exactly_the_paper_preset(topic):
+    planned = presets.plan("paper", topic)
+    sound, damaged = read_records(store.record_files(ARCHIVE, topic))
+    records = [record for file in sound.values() for record in file]
+    assert not damaged
+    assert sorted(record.task.key for record in records) == sorted(task.key for task in planned)
+    assert all(record.is_current for record in records)
+    assert all(path.read_bytes() == encode(file) for path, file in sound.items())
+
+
+def test_the_archive_is_small_and_holds_nothing_else():
+    files = sorted(path for path in ARCHIVE.rglob("*") if path.is_file())
+    assert files == store.record_files(ARCHIVE)
+    assert store.stored_topics(ARCHIVE) == set(presets.TOPICS)
+    assert sum(path.stat().st_size for path in files) <= 8_000_000
+
+
+@pytest.mark.parametrize("topic", presets.TOPICS)
+def test_the_presets_share_their_experiments_but_no_seed(topic):
+    quick, paper = (presets.plan(preset, topic) for preset in ("quick", "paper"))
+    assert {task.experiment for task in quick} == {task.experiment for task in paper}
+    assert not {task.seed for task in quick} & {task.seed for task in paper}
+
+
+def test_no_verdict_has_changed(rows):
+    """If one has, find out why, and correct the prose that leans on it before this list."""
+    assert [f"{row.id}: {row.verdict}" for row in rows] == VERDICTS.read_text().splitlines()
+
+
+def test_every_claim_of_the_paper_has_its_rows(rows):
+    ids = [row.id for row in rows if not row.extension]
+    assert {row.family for row in rows if not row.extension} == set(score.PAPER_CLAIMS)
+    for models, families in [
+        (PAPER_MODELS, "width-exponent length-exponent nu fractal-dimension"),
+        (PAPER_MODELS, "size-exponent cutoff-exponent"),
+        ({*PAPER_MODELS} - {"UR0.8"}, "threshold"),
+        ({*PAPER_MODELS} - {"IP"}, "update-order"),
+        (("MV1", "UR1"), "freezing-time"),
+    ]:
+        for family in families.split():
+            covered = {id.split("/")[1] for id in ids if id.startswith(f"{family}/")}
+            assert covered >= set(models), family
+
+
+def test_rows_are_distinct_and_complete(rows):
+    assert len({row.id for row in rows}) == len(rows)
+    for row in rows:
+        assert all([row.statement, row.paper, row.criterion]), row.id
+        assert (BOOK / f"{row.chapter}.ipynb").exists(), row.id
+
+
+def test_every_figure_that_the_book_names_is_written_under_that_name():
+    names = [name for topic in presets.TOPICS for name in report.FIGURES[topic]]
+    assert len(set(names)) == len(names)
+    assert all(re.fullmatch(r"[a-z0-9.-]+", name) for name in names)
+    text = "".join(path.read_text("utf-8") for path in BOOK.glob("*.ipynb"))
+    cited = set(re.findall(r'\bname=\\"(.+?)\\"', text))
+    assert cited
+    assert cited <= set(names)
+
+
+def test_an_archived_record_recomputes(results, tmp_path):
+    cheapest = min(results.select("hull", model="IP"), key=lambda record: record.seconds)
+    store.write_topic(tmp_path, "hull", [cheapest])
+    assert cli.main(["verify", "--results", str(tmp_path), "--seconds", "600"]) == 0
+
+
+FORMAT_PAGE = (BOOK / "manual/results-format.md").read_text("utf-8")
+
+
+def test_the_manual_describes_every_field_of_every_experiment(results):
+    for name, data in {record.experiment: record.data for record in results}.items():
+        [line] = re.findall(rf"(?m)^\| [^|]*`{name}`.*", FORMAT_PAGE)
+        assert [field for field in data if f"`{field}`" not in line] == [], name
+
+
+def test_the_manuals_examples_work(results, monkeypatch):
+    [record] = re.findall(r"(?s)```json\n(.*?)```", FORMAT_PAGE)
+    assert decode(json.dumps(json.loads(record))).seed == 7
+    [script] = re.findall(r"(?s)```python\n(.*?)```", FORMAT_PAGE)
+    monkeypatch.chdir(ARCHIVE)
+    exec(script, found := {})
+    curve = hull_curve(results, "MV1")
+    for g, width in zip(curve.g, curve.width, strict=True):
+        assert width.sigmas_from(found["widths"][g]) < 0.5  # they differ by the jackknife's bias
