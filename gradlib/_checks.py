@@ -3,12 +3,12 @@
 import math
 from collections.abc import Collection
 from numbers import Integral, Real
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import psutil
 from numpy.typing import ArrayLike, NDArray
+
+from gradlib._limits import check_memory
 
 
 def check_int(name: str, value: Any, *, minimum: int = 0, maximum: int | None = None) -> int:
@@ -67,20 +67,3 @@ def check_opinions(opinions: ArrayLike) -> NDArray[np.bool_]:
         stray = array[~black & (array != 0)][0]
         raise ValueError(f"opinions must hold only 0 (white) and 1 (black), found {stray}")
     return black
-
-
-def _available_memory() -> int:
-    available = int(psutil.virtual_memory().available)
-    try:  # a container's limit, which the machine's figure does not show
-        return min(available, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    except (OSError, ValueError):
-        return available
-
-
-def check_memory(nbytes: float, what: str) -> None:
-    """Refuse work that cannot fit, before anything is allocated."""
-    if nbytes > 2**24 and nbytes > (available := _available_memory()):
-        raise ValueError(
-            f"{what} needs {nbytes / 2**30:.3g} GiB of memory, "
-            f"but only {available / 2**30:.3g} GiB is available"
-        )

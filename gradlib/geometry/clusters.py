@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gradlib._checks import check_choice, check_int, check_memory, check_opinions
+from gradlib._checks import check_choice, check_int, check_opinions
+from gradlib._limits import check_memory
 from gradlib._parallel import checkpoint
 from gradlib.geometry import labelling
 from gradlib.simulation.packed import Words

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gradlib._checks import check_int, check_memory, check_opinions
+from gradlib._checks import check_int, check_opinions
+from gradlib._limits import check_memory
 from gradlib._parallel import checkpoint
 from gradlib.geometry.walk import NO_PATH, IndependentSites, next_start, walk
 from gradlib.simulation.packed import Words, pack

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gradlib._checks import check_int, check_memory, check_positive
+from gradlib._checks import check_int, check_positive
+from gradlib._limits import check_memory
 from gradlib._parallel import core_count, progress_bar, thread_map
 from gradlib.analysis.estimates import Estimate, jackknife
 from gradlib.measurement.survey import survey

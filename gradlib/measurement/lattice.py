@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gradlib._checks import check_int, check_memory, check_positive
+from gradlib._checks import check_int, check_positive
+from gradlib._limits import check_memory
 from gradlib.measurement.survey import published_threshold, survey
 from gradlib.measurement.window import Front, hull_inside, settle
 from gradlib.simulation.dynamics import MAX_HEIGHT, Strip, strip_bytes

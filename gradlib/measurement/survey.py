@@ -6,7 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from gradlib._checks import check_memory, check_positive
+from gradlib._checks import check_positive
+from gradlib._limits import check_memory
 from gradlib.measurement.window import Front, sample_hull
 from gradlib.simulation.dynamics import Strip
 from gradlib.simulation.models import PUBLISHED_THRESHOLDS, Model, as_model

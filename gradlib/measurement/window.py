@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from gradlib._checks import check_memory
+from gradlib._limits import check_memory
 from gradlib.geometry.hull import HullSums, NoSpanningCluster, hull_sums, independent_hull_sums
 from gradlib.simulation.dynamics import Strip, strip_bytes
 from gradlib.simulation.models import Model

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gradlib._checks import check_choice, check_int, check_memory, check_opinions
+from gradlib._checks import check_choice, check_int, check_opinions
+from gradlib._limits import check_memory
 from gradlib._parallel import checkpoint
 from gradlib.simulation.models import RULES, Model, as_model
 from gradlib.simulation.noise import MAX_TIME, TABLE, noise_tables

@@ -11,8 +11,8 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from gradlib._checks import check_memory
 from gradlib._jit import kernel
+from gradlib._limits import check_memory
 from gradlib._parallel import checkpoint
 from gradlib.simulation.lanes import LANES
 

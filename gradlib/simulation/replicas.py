@@ -14,8 +14,9 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import ArrayLike, NDArray
 
-from gradlib._checks import check_choice, check_int, check_memory
+from gradlib._checks import check_choice, check_int
 from gradlib._jit import kernel
+from gradlib._limits import check_memory
 from gradlib._parallel import checkpoint
 from gradlib.simulation.models import RULES, Model, as_model
 from gradlib.simulation.noise import TILE_WORDS, draw_noise, noise_tables

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gradlib._checks import check_int, check_memory
+from gradlib._checks import check_int
 from gradlib._jit import kernel
+from gradlib._limits import check_memory
 from gradlib._parallel import checkpoint
 from gradlib.simulation.models import Model
 from gradlib.simulation.packed import Words

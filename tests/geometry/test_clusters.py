@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy import ndimage
 
-from gradlib import _checks
+from gradlib import _limits
 from gradlib.analysis.estimates import estimate_mean
 from gradlib.geometry import clusters
 from gradlib.geometry.clusters import cluster_sizes, cluster_table, label_clusters
@@ -168,7 +168,7 @@ def test_too_many_labels_are_refused(monkeypatch):
 
 
 def test_labels_that_do_not_fit_in_memory_are_refused(monkeypatch):
-    monkeypatch.setattr(_checks, "_available_memory", lambda: 2**27)
+    monkeypatch.setattr(_limits, "available_memory", lambda: 2**27)
     with pytest.raises(ValueError, match="GiB of memory"):
         label_clusters(np.broadcast_to(True, (2**13, 2**13)))
 

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gradlib._checks import check_int, check_memory, check_positive, check_probability
+from gradlib._checks import check_int, check_positive, check_probability
+from gradlib._limits import check_memory
 from gradlib.analysis.distributions import log_bin_counts, power_sums
 from gradlib.geometry.clusters import cluster_table
 from gradlib.geometry.hull import NoSpanningCluster, hull_sums

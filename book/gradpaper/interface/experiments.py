@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from gradlib._checks import check_int, check_memory, check_positive
+from gradlib._checks import check_int, check_positive
+from gradlib._limits import check_memory
 from gradlib._parallel import checkpoint
 from gradlib.geometry.hull import HullSums, hull_sums, trace_hull
 from gradlib.simulation.dynamics import Strip

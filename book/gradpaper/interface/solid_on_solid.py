@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gradlib._checks import check_int, check_memory, check_positive, check_probability
+from gradlib._checks import check_int, check_positive, check_probability
 from gradlib._jit import kernel
+from gradlib._limits import check_memory
 from gradlib._parallel import checkpoint
 from gradlib.simulation.streams import GOLDEN, mix
 

@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, special
 
-from gradlib._checks import check_int, check_memory, check_positive
+from gradlib._checks import check_int, check_positive
+from gradlib._limits import check_memory
 
 
 class SpectralFront:
