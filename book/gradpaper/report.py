@@ -1,13 +1,12 @@
 """The figures and the verdict table that a run leaves beside its records."""
 
-import io
 from collections.abc import Callable
 from pathlib import Path
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from gradlib.display.style import use_style
+from gradlib.display.style import as_png, use_style
 from gradlib.study import store
 from gradlib.study.tasks import Results
 from gradlib.study.verdicts import Claim
@@ -34,14 +33,14 @@ def write_figures(results: Results, topics: list[str], folder: Path) -> list[str
         use_style()
         for topic in topics:
             for name, draw in FIGURES[topic].items():
-                path, image = folder / f"{name}.png", io.BytesIO()
+                path = folder / f"{name}.png"
                 try:
-                    draw(results).savefig(image, format="png")
+                    image = as_png(draw(results))
                 except Exception as error:
                     errors.append(f"no figure {name}: {type(error).__name__}: {error}")
                     path.unlink(missing_ok=True)  # an earlier run's would pass for this one's
                 else:
-                    store.replace(path, image.getvalue())
+                    store.replace(path, image)
                 plt.close("all")
     return errors
 

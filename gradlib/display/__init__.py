@@ -2,11 +2,15 @@
 
 from gradlib.display.interactive import drag_collapse, live_simulation
 from gradlib.display.notebook import explore, say, show
+from gradlib.display.pictures import draw_lattice, draw_torus, draw_walk
 from gradlib.display.style import PALETTE, model_style, plot_points, use_style
 
 __all__ = [
     "PALETTE",
     "drag_collapse",
+    "draw_lattice",
+    "draw_torus",
+    "draw_walk",
     "explore",
     "live_simulation",
     "model_style",

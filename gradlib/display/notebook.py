@@ -3,11 +3,12 @@
 import base64
 import html
 import inspect
-import io
 from collections.abc import Callable
 from typing import Any
 
 from matplotlib.figure import Figure
+
+from gradlib.display.style import as_png
 
 _PIXELS_PER_INCH = 105  # on the page: a 7-inch figure fills the book's text column
 _WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
@@ -22,21 +23,19 @@ def publish(bundle: dict[str, Any]) -> None:
     display(bundle, raw=True)
 
 
-def _image(figure: Figure, alt: str, *, dpi: int) -> str:
+def _image(figure: Figure, alt: str, *, dpi: int, name: str | None = None) -> str:
     """The figure as an <img> element. Closes it, so that the notebook does not show it again."""
     import matplotlib.pyplot as plt
 
     if not isinstance(figure, Figure):
         raise TypeError(f"figure must be a matplotlib Figure, got {type(figure).__name__}")
-    if any(ax.get_aspect() != "auto" for ax in figure.axes):
-        figure.draw_without_rendering()  # with one pass, the layout clips such axes' labels
-    png = io.BytesIO()
-    figure.savefig(png, format="png", dpi=dpi, facecolor="white")
+    png = base64.b64encode(as_png(figure, dpi=dpi)).decode()
     plt.close(figure)
+    title = f'title="{html.escape(name)}.png" ' if name else ""
     return (
         f'<img class="gradlib-figure" alt="{html.escape(alt)}" style="max-width:100%;height:auto" '
-        f'width="{figure.get_figwidth() * _PIXELS_PER_INCH:.0f}" '
-        f'src="data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}">'
+        f'{title}width="{figure.get_figwidth() * _PIXELS_PER_INCH:.0f}" '
+        f'src="data:image/png;base64,{png}">'
     )
 
 
@@ -71,19 +70,18 @@ def show(
     samples
         How much data is behind it, as Markdown.
     name
-        The name under which ``gradlib reproduce`` writes the figure.
+        The name under which ``gradlib reproduce`` writes the figure. It is the picture's tooltip.
     """
     if not isinstance(alt, str) or not alt.strip():
         raise ValueError(f"alt must describe the figure in words, got {alt!r}")
     source = [
         answers and f"Answers {answers.removesuffix(' of the paper')} of the paper",
         samples and samples.rstrip("."),
-        name and f"`gradlib reproduce --preset paper --out DIR` redraws it as `{name}`",
     ]
     text = inspect.cleandoc(caption)
     if any(source):
         text += f"\n\n<small>{' · '.join(filter(None, source))}</small>"
-    publish({"text/html": _image(figure, alt, dpi=180), "text/plain": alt})
+    publish({"text/html": _image(figure, alt, dpi=180, name=name), "text/plain": alt})
     # The blank lines make Markdown resume inside the element.
     say(f'<div class="gradlib-caption">\n\n{text}\n\n</div>')
 
@@ -129,7 +127,7 @@ def explore(draw: Callable[..., Figure], /, **controls: Any) -> None:
     panel = ipywidgets.VBox([*controls.values(), picture])
     note = (
         f'<p class="gradlib-still">A still picture at {html.escape(settings)}. '
-        "Run this notebook in JupyterLab to move the controls.</p>"
+        '<span class="on-screen">Run this notebook in JupyterLab to move the controls.</span></p>'
     )
     publish(
         {

@@ -1,5 +1,6 @@
 """The look that all figures share."""
 
+import io
 import zlib
 from collections.abc import Iterable
 from typing import Any
@@ -8,6 +9,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.container import ErrorbarContainer
+from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from numpy.typing import ArrayLike
 
@@ -57,6 +59,15 @@ def use_style() -> None:
         "image.cmap": "cividis",
     }
     mpl.rcParams.update(style)
+
+
+def as_png(figure: Figure, *, dpi: int = 200) -> bytes:
+    """The figure as a PNG file, on white."""
+    if any(ax.get_aspect() != "auto" for ax in figure.axes):
+        figure.draw_without_rendering()  # with one pass, the layout clips such axes' labels
+    png = io.BytesIO()
+    figure.savefig(png, format="png", dpi=dpi, facecolor="white")
+    return png.getvalue()
 
 
 def model_style(model: Model | str) -> dict[str, Any]:

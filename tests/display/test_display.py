@@ -71,7 +71,8 @@ def test_show_keeps_alt_text_as_text_and_names_the_source(outputs):
     show(line(1), caption="Width $w$.", alt=alt, answers="Fig. 2", samples="9 runs", name="width")
     picture, caption = outputs
     assert BeautifulSoup(picture["text/html"], "html.parser").img["alt"] == alt
-    for part in ("Width $w$.", "Answers Fig. 2 of the paper · 9 runs · ", "`width`"):
+    assert 'title="width.png"' in picture["text/html"]
+    for part in ("Width $w$.", "Answers Fig. 2 of the paper · 9 runs<"):
         assert part in caption["text/markdown"]
     assert not plt.get_fignums()
 
