@@ -4,7 +4,7 @@
 __version__ = "0.1.0"
 
 from gradlib import _released, study  # noqa: F401  (answers to the paths of earlier releases)
-from gradlib.analysis.estimates import Estimate, estimate_mean
+from gradlib.analysis.estimates import Estimate, FitWarning, estimate_mean
 from gradlib.analysis.power_law import PowerLaw, fit_power_law, local_slopes
 from gradlib.geometry.clusters import Clusters, cluster_sizes, label_clusters
 from gradlib.geometry.hull import Hull, trace_hull
@@ -16,6 +16,7 @@ from gradlib.simulation.models import Model
 __all__ = [
     "Clusters",
     "Estimate",
+    "FitWarning",
     "Hull",
     "HullStatistics",
     "Lattice",

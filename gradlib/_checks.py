@@ -1,41 +1,83 @@
-"""Argument checks shared by the public functions."""
+"""What the public functions accept. Each check returns its argument in one plain form.
+
+Numbers may be NumPy scalars, 0-d arrays, fractions or decimals. Collections may be lists, arrays,
+masked arrays, pandas objects or generators. Whatever has two readings is refused.
+"""
 
 import math
-from collections.abc import Collection
+import warnings
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from gradlib._limits import check_memory
 
+Floats = NDArray[np.float64]
+
+# Black is above 0 in all of these, so a lattice of one colour has one reading too. With 1 and 2 it
+# would not.
+_CODES = ((0, 1), (0, 255), (-1, 1), (0, 65535), (-0.5, 0.5))
+_EXACT_UP_TO = 2**53  # beyond it, floats skip whole numbers
+
+
+def _scalar(name: str, value: Any, wanted: str) -> Any:
+    if isinstance(value, np.ndarray) and value.ndim == 0 and not np.ma.is_masked(value):
+        value = value.item()
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, Real | Decimal):
+        several = isinstance(value, Iterable) and not isinstance(value, str)
+        hint = "; pass one value at a time" if several else ""
+        raise TypeError(f"{name} must be {wanted}, got {value!r:.80}{hint}")
+    return value
+
+
+def _is_whole(values: Any) -> Any:
+    """Allows for rounding alone, such as the 63.99999999999999 that `np.geomspace` gives for 64."""
+    with np.errstate(invalid="ignore"):
+        return abs(values - np.rint(values)) <= np.minimum(1e-14 * abs(values), 1e-6)
+
 
 def check_int(name: str, value: Any, *, minimum: int = 0, maximum: int | None = None) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral):
-        raise TypeError(f"{name} must be an integer, got {value!r}")
-    number = int(value)
+    """A whole number, which may be typed as a float such as ``1e3``."""
+    value = _scalar(name, value, "an integer")
+    exact = isinstance(value, Integral)
+    if not exact and not _is_whole(value := check_real(name, value)):
+        raise TypeError(f"{name} must be an integer, got {value}")
+    number = int(value) if exact else round(value)
     if number < minimum or (maximum is not None and number > maximum):
         allowed = f"at least {minimum}" if maximum is None else f"from {minimum} to {maximum}"
-        raise ValueError(f"{name} must be {allowed}, got {number}")
+        raise ValueError(f"{name} must be {allowed}, got {value}")
+    if not exact and abs(number) > _EXACT_UP_TO:
+        raise TypeError(f"{name} must be an int, since a float as large as {value} has lost digits")
     return number
 
 
-def _check_real(name: str, value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real):
-        raise TypeError(f"{name} must be a number, got {value!r}")
-    return float(value)
+def check_real(name: str, value: Any) -> float:
+    """One number, which may be NaN or infinite."""
+    try:
+        return float(_scalar(name, value, "a number"))
+    except OverflowError:
+        raise ValueError(f"{name} must be within the range of a float") from None
+
+
+def check_finite(name: str, value: Any) -> float:
+    if not math.isfinite(number := check_real(name, value)):
+        raise ValueError(f"{name} must be a finite number, got {number}")
+    return number
 
 
 def check_positive(name: str, value: Any) -> float:
-    number = _check_real(name, value)
+    number = check_real(name, value)
     if not 0 < number < math.inf:
         raise ValueError(f"{name} must be a finite number above 0, got {number}")
     return number
 
 
 def check_probability(name: str, value: Any) -> float:
-    number = _check_real(name, value)
+    number = check_real(name, value)
     if not 0 <= number <= 1:
         raise ValueError(f"{name} must be in [0, 1], got {number}")
     return number
@@ -47,23 +89,144 @@ def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
     return value
 
 
-def check_opinions(opinions: ArrayLike) -> NDArray[np.bool_]:
-    """Return the lattice as a 2-D bool array, without a copy where it already is one."""
-    if np.ma.is_masked(opinions):
-        raise ValueError("opinions must have no masked sites")
+def check_list(name: str, values: Any) -> list[Any]:
+    """The items of any ordered collection or generator."""
+    if isinstance(values, Mapping):
+        raise TypeError(f"{name} must be a list or an array, got a mapping; pass its .values()")
+    if isinstance(values, set | frozenset):
+        raise TypeError(f"{name} must be a list or an array, got a set, which has no order")
+    if hasattr(values, "__array__"):  # iterating over a table would give its headings
+        values = np.asanyarray(values)
+    if isinstance(values, str | bytes) or not np.iterable(values):
+        raise TypeError(f"{name} must be a list or an array, got {values!r:.80}")
+    return list(values)
+
+
+def as_array(name: str, values: Any) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+    """The entries, and which of them are masked. `np.asarray` alone would forget the mask."""
+    if hasattr(values, "toarray"):  # a sparse matrix
+        check_memory(8 * math.prod(values.shape), f"{name} as a dense array")
+        values = values.toarray()
+    if not hasattr(values, "__array__") and not hasattr(values, "__array_interface__"):
+        values = check_list(name, values)
+        kinds = set(map(type, values))
+        if any(issubclass(kind, Iterator) for kind in kinds):
+            return as_array(name, [check_list(name, row) for row in values])
+        if any(issubclass(kind, np.ma.MaskedArray) for kind in kinds):
+            data, _ = as_array(name, [np.ma.getdata(item)[()] for item in values])
+            return data, np.array([np.ma.getmaskarray(item) for item in values])
     try:
-        array = np.asarray(opinions)
+        array = np.asarray(values)
     except ValueError:
-        raise ValueError("opinions must be a 2-D array [y, x] with rows of one length") from None
+        raise ValueError(f"{name} must have rows of one length") from None
+    if isinstance(values, np.ma.MaskedArray) and not array.dtype.names:
+        return array, np.ma.getmaskarray(values)
+    return array, np.broadcast_to(False, array.shape)
+
+
+def _as_floats(name: str, array: NDArray[Any]) -> Floats:
+    if array.dtype.kind not in "biufOUS":
+        raise TypeError(f"{name} must hold real numbers, got dtype {array.dtype}")
+    try:
+        return array.astype(float)
+    except (TypeError, ValueError, OverflowError):
+        pass
+
+    def convert(item: Any) -> float:
+        try:
+            return math.nan if item is None or str(item) == "<NA>" else float(item)
+        except (TypeError, ValueError, OverflowError):
+            hint = "; pass each one's .value" if hasattr(item, "value") else ""
+            raise TypeError(f"{name} must hold real numbers, found {item!r:.80}{hint}") from None
+
+    return np.array([convert(item) for item in array.ravel().tolist()]).reshape(array.shape)
+
+
+def _column(name: str, values: Any) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+    array, masked = as_array(name, values)
+    if array.ndim != 1 and not (array.ndim == 2 and 1 in array.shape):
+        raise ValueError(f"{name} must be 1-D, got shape {array.shape}; pass one column")
+    return array.ravel(), masked.ravel()
+
+
+def unmasked_columns(**columns: Any) -> list[NDArray[Any]]:
+    """1-D arrays of one length, without the points that are masked in any of them."""
+    arrays, masks = zip(*(_column(*column) for column in columns.items()), strict=True)
+    if len({len(array) for array in arrays}) > 1:
+        lengths = " and ".join(str(len(array)) for array in arrays)
+        raise ValueError(f"{' and '.join(columns)} must be of one length, got {lengths}")
+    labels = [list(c.index) for c in columns.values() if len(columns) > 1 and hasattr(c, "iloc")]
+    if any(other != labels[0] and set(other) == set(labels[0]) for other in labels[1:]):
+        warnings.warn(
+            f"{' and '.join(columns)} have the same index in different orders, but are paired "
+            "by position; call .sort_index() on each",
+            RuntimeWarning,
+            stacklevel=4,
+        )
+    kept = ~np.any(masks, axis=0)
+    return [array[kept] for array in arrays]
+
+
+def check_numbers(name: str, values: Any, *, finite: bool = True, table: bool = False) -> Floats:
+    """A 1-D float array, or with `table` any array of rows. Masked entries or rows are left out."""
+    array, masked = as_array(name, values) if table else _column(name, values)
+    if array.ndim == 0:
+        raise TypeError(f"{name} must be a list or an array, got {values!r:.80}")
+    if masked.any():
+        array = array[~masked.reshape(len(array), -1).any(axis=1)]
+    numbers = _as_floats(name, array)
+    if finite and not (usable := np.isfinite(numbers)).all():
+        raise ValueError(
+            f"{name} must be finite, but holds {np.count_nonzero(~usable)} missing, NaN or "
+            "infinite values; drop them, or mask them with np.ma.masked_invalid"
+        )
+    return numbers
+
+
+def check_whole_numbers(name: str, values: Any) -> NDArray[np.integer[Any]]:
+    """As `check_numbers`, for integers. They may be typed as floats."""
+    [array] = unmasked_columns(**{name: values})
+    if array.dtype.kind == "O":
+        array = np.array(array.tolist())  # keeps large integers exact
+    if array.dtype.kind in "iu":
+        return array
+    if array.dtype.kind in "bUS":
+        raise TypeError(f"{name} must be integers, got dtype {array.dtype}")
+    numbers = check_numbers(name, array)
+    if not (whole := _is_whole(numbers) & (abs(numbers) <= _EXACT_UP_TO)).all():
+        raise TypeError(f"{name} must be integers, found {numbers[~whole][0]}")
+    return np.rint(numbers).astype(np.int64)
+
+
+def check_opinions(opinions: Any) -> NDArray[np.bool_]:
+    """The lattice as a 2-D bool array, without a copy where it already is one."""
+    array, masked = as_array("opinions", opinions)
     if array.ndim != 2 or array.size == 0:
-        raise ValueError(f"opinions must be a non-empty 2-D array [y, x], got shape {array.shape}")
-    if array.dtype.kind not in "biuf":
-        raise TypeError(f"opinions must hold booleans or 0 and 1, got dtype {array.dtype}")
-    check_memory(array.size, f"a lattice of shape {array.shape}")
+        colour = array.ndim == 3 and array.shape[2] <= 4
+        raise ValueError(
+            f"opinions must be a non-empty 2-D array [y, x], got shape {array.shape}"
+            + ("; of a colour image pass one channel, such as image[:, :, 0]" if colour else "")
+        )
+    check_memory(array.size * (1 if array.dtype == bool else 3), f"a lattice of {array.shape}")
+    if any(masked.strides) and masked.any():  # a mask without strides is one False, repeated
+        raise ValueError(
+            "opinions must have no masked sites; give them a colour, as in opinions.filled(0)"
+        )
     if array.dtype == bool:
         return array
-    black = array == 1
-    if np.count_nonzero(array) != np.count_nonzero(black):
-        stray = array[~black & (array != 0)][0]
-        raise ValueError(f"opinions must hold only 0 (white) and 1 (black), found {stray}")
-    return black
+    if array.dtype.kind in "US":
+        raise TypeError("opinions must hold booleans or numbers, not text; pass opinions == black")
+    if array.dtype.kind not in "iuf":
+        array = _as_floats("opinions", array)
+    low, high = array.min(), array.max()
+    if any({low.item(), high.item()} <= {*code} for code in _CODES) and np.all(
+        (array == low) | (array == high)
+    ):
+        return array > 0
+    values, counts = np.unique(array, return_counts=True)
+    commonest = np.sort(values[np.argsort(-counts)[:6]])
+    raise ValueError(
+        "opinions must hold two values, white and black: False and True, 0 and 1, 0 and 255, or "
+        f"-1 and 1. Found {', '.join(map(str, commonest))}{', ...' * (len(values) > 6)}. "
+        "Say which sites are black, as in opinions == 1 or opinions > 127"
+    )

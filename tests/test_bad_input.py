@@ -82,7 +82,7 @@ def test_bad_options_are_refused(call, message):
         np.ones((0, 3)),
         [[0, 1], [1]],
         [[0, 2]],
-        [[-1, 1]],
+        [[-1, 0, 1]],
         [[0.5, 1]],
         [[np.nan, 1]],
         [["0", "1"]],

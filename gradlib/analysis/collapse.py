@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import interpolate, linalg, optimize
+from scipy import interpolate, linalg, optimize, special
 
 from gradlib._checks import check_int, check_positive
 from gradlib.analysis.estimates import Estimate
@@ -55,6 +55,7 @@ class Collapse:
     x_power: Estimate
     y_power: Estimate
     quality: float
+    p_value: float
 
 
 class NoOverlapError(ValueError):
@@ -194,4 +195,5 @@ def fit_collapse(
     quality = float(np.sum(fit.fun**2) / (points.freedom - 2))
     spread = np.std([best(points.y + moved, fit.x).x for moved in noise], axis=0, ddof=1)
     errors = spread * np.sqrt(max(1, quality))
-    return Collapse(Estimate(fit.x[0], errors[0]), Estimate(fit.x[1], errors[1]), quality)
+    p_value = float(special.chdtrc(points.freedom - 2, np.sum(fit.fun**2)))
+    return Collapse(Estimate(fit.x[0], errors[0]), Estimate(fit.x[1], errors[1]), quality, p_value)

@@ -10,8 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
+from gradlib._checks import Floats, check_numbers, unmasked_columns
+
 _WINDOW_IN_TIMES = 6  # Sokal's rule: sum the autocorrelation over this many correlation times
 _TRUSTED_LENGTH_IN_TIMES = 50
+
+
+class FitWarning(RuntimeWarning):
+    """A fit is rejected by its own chi-squared, so its values and errors are probably wrong."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,20 @@ class Estimate:
 
     def __format__(self, spec: str) -> str:
         return format(str(self), spec)
+
+
+def check_points(x: Any, estimates: Any) -> tuple[Floats, Floats, Floats]:
+    """The x, values and errors of the points that are not masked. Plain numbers have error 0."""
+    x, items = unmasked_columns(x=x, estimates=estimates)
+    with_errors = [isinstance(item, Estimate) for item in items]
+    if not any(with_errors):
+        values, errors = check_numbers("estimates", items, finite=False), np.zeros(len(items))
+    elif all(with_errors):
+        values, errors = np.array([(item.value, item.error) for item in items]).T
+    else:
+        stray = items[with_errors.index(False)]
+        raise TypeError(f"estimates must be all Estimate or all plain numbers, found {stray!r}")
+    return check_numbers("x", x, finite=False), values, errors
 
 
 def _finite(name: str, values: ArrayLike) -> NDArray[np.float64]:
