@@ -69,3 +69,46 @@ def test_local_slopes():
 def test_bad_data_is_refused(x, pairs, message):
     with pytest.raises(ValueError, match=message):
         gl.fit_power_law(x, [gl.Estimate(*pair) for pair in pairs])
+
+
+SEVERAL = (3 / 7, 4 / 7, 6 / 7, 1, 8 / 7)
+
+
+def test_the_fit_under_a_prior_equals_a_direct_average_over_the_priors_width():
+    values = noisy(0.5 * G ** (-4 / 7) * (1 - 0.1 * (G / G[0]) ** 0.7), np.random.default_rng(5))
+    y, errors = np.array([(np.log(v.value), v.error / v.value) for v in values]).T
+    line, terms = np.column_stack([G**0, np.log(G)]), np.power.outer(G / G[0], SEVERAL)
+    rows = []
+    for width in np.geomspace(0.003, 3, 61):
+        covariance = np.diag(errors**2) + width**2 * terms @ terms.T
+        precision = line.T @ np.linalg.solve(covariance, line)
+        best = np.linalg.solve(precision, line.T @ np.linalg.solve(covariance, y))
+        chi_squared = (y - line @ best) @ np.linalg.solve(covariance, y - line @ best)
+        cost = chi_squared + np.linalg.slogdet(covariance)[1] + np.linalg.slogdet(precision)[1]
+        rows.append((np.exp(-cost / 2), best[1], np.linalg.inv(precision)[1, 1], chi_squared))
+    weights, slopes, variances, chi_squared = np.transpose(rows)
+    mean = np.average(slopes, weights=weights)
+    variance = np.average(variances + (slopes - mean) ** 2, weights=weights)
+    variance *= max(1, np.average(chi_squared, weights=weights) / (len(G) - 2))
+    fit = gl.fit_power_law(G, values, correction=SEVERAL)
+    assert (fit.exponent.value, fit.exponent.error) == pytest.approx((mean, variance**0.5), 1e-5)
+    assert np.hypot(fit.statistical, fit.systematic) == pytest.approx(fit.exponent.error)
+    assert fit.x_range == (G.min(), G.max())
+
+
+@pytest.mark.parametrize("true_correction", [0.5, 0.7, 1.3])
+def test_several_corrections_cover_the_truth_when_none_is_the_right_one(true_correction):
+    rng = np.random.default_rng(6)
+    values = 0.5 * G ** (-4 / 7) * (1 - 0.05 * (G / G[0]) ** true_correction)
+    fits = [gl.fit_power_law(G, noisy(values, rng), correction=SEVERAL) for _ in range(200)]
+    assert 0.7 < np.sqrt(np.mean([fit.exponent.sigmas_from(-4 / 7) ** 2 for fit in fits])) < 1.3
+
+
+def test_with_several_corrections_the_error_shrinks_as_data_are_added():
+    rng = np.random.default_rng(7)
+    values = 0.5 * G ** (-4 / 7) * (1 - 0.05 * (G / G[0]) ** 0.7)
+    for _ in range(20):
+        runs = values * (1 + ERRORS * rng.normal(size=(64, len(G))))
+        pooled = [map(gl.Estimate, runs[:n].mean(0), values * ERRORS / n**0.5) for n in (1, 8, 64)]
+        errors = [gl.fit_power_law(G, list(p), correction=SEVERAL).exponent.error for p in pooled]
+        assert errors == sorted(errors, reverse=True)
