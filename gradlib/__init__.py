@@ -1,34 +1,26 @@
 """Opinion formation models on a gradient."""
 
-# Set before the imports, since stored results record it.
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
+
+from gradlib import _released  # noqa: F401  (answers to the paths of earlier releases)
+
 __version__ = "0.1.0"
 
-from gradlib import _released, study  # noqa: F401  (answers to the paths of earlier releases)
-from gradlib.analysis.estimates import Estimate, FitWarning, estimate_mean
-from gradlib.analysis.power_law import PowerLaw, fit_power_law, local_slopes
-from gradlib.geometry.clusters import Clusters, cluster_sizes, label_clusters
-from gradlib.geometry.hull import Hull, trace_hull
-from gradlib.measurement.hull_statistics import HullStatistics, measure_hull
-from gradlib.measurement.lattice import Lattice, simulate
-from gradlib.simulation.dynamics import step
-from gradlib.simulation.models import Model
+if TYPE_CHECKING:
+    from gradlib._public import *  # noqa: F403
+else:
+    # NumPy, SciPy and numba take a second to import, which `gradlib --help` need not wait for.
+    def __getattr__(name: str) -> Any:
+        if name == "__all__" or not name.startswith("_"):
+            public = import_module("gradlib._public")
+            globals().update({key: getattr(public, key) for key in ["__all__", *public.__all__]})
+            if name in globals():
+                return globals()[name]
+            if name.isidentifier() and find_spec(f"gradlib.{name}"):
+                return import_module(f"gradlib.{name}")
+        raise AttributeError(f"module 'gradlib' has no attribute {name!r}")
 
-__all__ = [
-    "Clusters",
-    "Estimate",
-    "FitWarning",
-    "Hull",
-    "HullStatistics",
-    "Lattice",
-    "Model",
-    "PowerLaw",
-    "cluster_sizes",
-    "estimate_mean",
-    "fit_power_law",
-    "label_clusters",
-    "local_slopes",
-    "measure_hull",
-    "simulate",
-    "step",
-    "trace_hull",
-]
+    def __dir__() -> list[str]:
+        return sorted({*__getattr__("__all__"), *globals(), "study"})

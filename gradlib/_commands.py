@@ -1,4 +1,7 @@
-"""What each command does. It takes the parsed arguments and returns the exit status."""
+"""What each command does. It takes the parsed arguments and returns the exit status.
+
+The paper's modules are slow to import, so only the commands that need them do.
+"""
 
 import json
 import secrets
@@ -11,16 +14,11 @@ from pathlib import Path
 import gradlib
 import gradpaper
 from gradlib._checks import check_int, check_positive
+from gradlib.cli import log
 from gradlib.simulation.models import as_model
 from gradlib.study import dask_backend, runner, store
 from gradlib.study import verify as verification
 from gradlib.study.records import read_records
-from gradpaper import presets
-
-
-def log(message: object) -> None:
-    """Write one line to stderr, which leaves stdout for results."""
-    print(" ".join(str(message).splitlines()), file=sys.stderr, flush=True)
 
 
 def _status(errors: list[str]) -> int:
@@ -76,7 +74,7 @@ def _report(folder: Path, topics: list[str]) -> int:
     import matplotlib
 
     matplotlib.use("agg")  # no window, whatever the user's settings
-    from gradpaper import report, verdict_table
+    from gradpaper import presets, report, verdict_table
 
     log("writing the verdicts and the figures")
     results = store.load_results(folder)
@@ -89,6 +87,8 @@ def _report(folder: Path, topics: list[str]) -> int:
 
 
 def reproduce(args: Namespace) -> int:
+    from gradpaper import presets
+
     topics = presets.check_topics(args.only)
     _check_workers(args.workers)
     with ExitStack() as stack:
@@ -107,6 +107,7 @@ def reproduce(args: Namespace) -> int:
 
 def claims(args: Namespace) -> int:
     folder = store.find_folder(args.results)
+    from gradpaper import presets
     from gradpaper.verdict_table import as_json, as_text
 
     rows, errors = presets.judge_folder(
@@ -117,6 +118,8 @@ def claims(args: Namespace) -> int:
 
 
 def verify(args: Namespace) -> int:
+    from gradpaper import presets
+
     seconds = check_positive("seconds", args.seconds)
     seed = secrets.randbelow(10**6) if args.seed is None else check_int("seed", args.seed)
     _check_workers(args.workers)
@@ -144,6 +147,8 @@ def verify(args: Namespace) -> int:
 
 
 def pack(args: Namespace) -> int:
+    from gradpaper import presets
+
     source = store.find_folder(args.results)
     plans = {topic: presets.plan("paper", topic) for topic in presets.check_topics(args.only)}
     runner.pack(plans, source, gradpaper.ARCHIVE)

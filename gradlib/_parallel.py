@@ -1,6 +1,6 @@
 """Threads that stop promptly, and the progress bar that watches them."""
 
-import os
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
@@ -10,18 +10,12 @@ from typing import Any, TypeVar
 from tqdm import tqdm
 
 from gradlib._checks import check_int
+from gradlib._limits import core_count
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _worker = threading.local()
-
-
-def core_count() -> int:
-    """The cores this process may use, which a batch system may set below the machine's."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def checkpoint() -> None:
@@ -66,12 +60,25 @@ def thread_map(
         pool.shutdown(wait=False, cancel_futures=True)
 
 
+def can_redraw() -> bool:
+    """Whether stderr is a terminal or a notebook. In a file, every redrawing would stay."""
+    notebook = type(sys.stderr).__module__.startswith("ipykernel")
+    return notebook or (sys.stderr is not None and sys.stderr.isatty())
+
+
+class _Bar(tqdm):
+    @property
+    def format_dict(self) -> Any:
+        fields = super().format_dict  # sums of floats, and estimates, can overshoot the total
+        return fields | {"n": min(max(fields["n"], 0), fields["total"] or 0)}
+
+
 def progress_bar(total: float, description: str, enabled: bool = True) -> Any:
     """A bar on stderr that appears only once the work has taken two seconds."""
-    return tqdm(
+    return _Bar(
         total=total,
         desc=description,
-        disable=not enabled,
+        disable=not (enabled and can_redraw()),
         delay=2,
         leave=False,
         smoothing=0,

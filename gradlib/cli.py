@@ -2,20 +2,23 @@
 
 import argparse
 import io
+import logging
 import os
 import re
 import sys
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NoReturn
 
-from gradlib import __version__, _commands
-from gradlib._commands import log
-from gradlib.simulation.models import UPDATES
-from gradpaper import presets
+from gradlib import __version__
 
 _SHARED_OPTIONS: dict[str, dict] = {
     "--json": {"action": "store_true", "help": "print JSON"},
+    "--model": {"required": True, "help": "IP, or MV or UR followed by q, as in MV0.8"},
+    "--update": {
+        "choices": ("synchronous", "sequential"),
+        "help": "order of updates (default: synchronous)",
+    },
     "--workers": {"type": int, "metavar": "N", "help": "threads to use (default: every core)"},
     "--results": {
         "metavar": "DIR",
@@ -24,9 +27,19 @@ _SHARED_OPTIONS: dict[str, dict] = {
     "--only": {
         "action": "append",
         "metavar": "TOPIC",
-        "help": f"one of {', '.join(presets.TOPICS)}; may be repeated (default: all)",
+        "help": "a topic, such as hull or clusters; may be repeated (default: all)",
     },
 }
+
+
+def log(message: object) -> None:
+    """Write one line to stderr, which leaves stdout for results."""
+    print(" ".join(str(message).splitlines()), file=sys.stderr, flush=True)
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        log(f"gradlib: {record.getMessage()}")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -39,12 +52,12 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"gradlib {__version__}")
     commands = parser.add_subparsers(title="commands", required=True)
 
-    def command(run: Callable[[argparse.Namespace], int], summary: str) -> argparse.ArgumentParser:
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
         # Without abbreviations, a new option cannot break an old script.
         sub = commands.add_parser(
-            run.__name__, help=summary, description=f"{summary.capitalize()}.", allow_abbrev=False
+            name, help=summary, description=f"{summary.capitalize()}.", allow_abbrev=False
         )
-        sub.set_defaults(run=run)
+        sub.set_defaults(command=name)
         sub._negative_number_matcher = re.compile(r"-\.?\d")  # or -1e-3 would pass for an option
         return sub
 
@@ -52,20 +65,19 @@ def _parser() -> argparse.ArgumentParser:
         for option in options:
             target.add_argument(option, **_SHARED_OPTIONS[option])
 
-    hull = command(_commands.hull, "measure the width, length and centre of one model's hull")
-    hull.add_argument("--model", required=True, help="IP, or MV or UR followed by q, as in MV0.8")
+    hull = command("hull", "measure the width, length and centre of one model's hull")
+    share(hull, "--model", "--update")
     hull.add_argument("--g", type=float, required=True, help="the gradient, such as 1e-3")
-    hull.add_argument("--update", choices=UPDATES, help="order of updates (default: synchronous)")
     hull.add_argument(
         "--precision", type=float, default=0.01, help="relative error of the width (default: 0.01)"
     )
     hull.add_argument("--seed", type=int, default=1, help="fixes the result (default: 1)")
     share(hull, "--workers", "--json")
 
-    run = command(_commands.reproduce, "run every measurement, then write figures and verdicts")
+    run = command("reproduce", "run every measurement, then write figures and verdicts")
     run.add_argument(
         "--preset",
-        choices=presets.PRESETS,
+        choices=("quick", "paper"),
         required=True,
         help="quick takes minutes; paper takes hours and remakes the archive",
     )
@@ -76,18 +88,18 @@ def _parser() -> argparse.ArgumentParser:
     where.add_argument("--scheduler", metavar="ADDRESS", help="compute on this Dask cluster")
     run.add_argument("--no-report", action="store_true", help="write no figures and no verdicts")
 
-    claims = command(_commands.claims, "print the verdict on each claim of the paper")
+    claims = command("claims", "print the verdict on each claim of the paper")
     claims.add_argument("--criteria", action="store_true", help="add statements and criteria")
     share(claims, "--results", "--json")
 
-    verify = command(_commands.verify, "compute a random choice of stored results again")
+    verify = command("verify", "compute a random choice of stored results again")
     verify.add_argument(
         "--seconds", type=float, default=60, metavar="N", help="time to spend (default: 60)"
     )
     verify.add_argument("--seed", type=int, help="fixes the choice (default: a new one each time)")
     share(verify, "--results", "--only", "--workers")
 
-    pack = command(_commands.pack, "replace the shipped archive by a run of the paper preset")
+    pack = command("pack", "replace the shipped archive by a run of the paper preset")
     pack.add_argument("--results", required=True, metavar="DIR", help="the finished run")
     share(pack, "--only")
     return parser
@@ -98,13 +110,18 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # Greek letters, in any locale
     advice = ""
+    notices = logging.getLogger("gradlib")
+    notices.handlers = [_Notices()]
+    notices.setLevel(logging.INFO)
     try:
         args = _parser().parse_args(argv)
-        if args.run is _commands.reproduce:
+        if args.command == "reproduce":
             advice = ". Finished tasks are stored, and the same command resumes"
+        from gradlib import _commands  # only now, so that --help answers at once
+
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: log(f"gradlib: warning: {message}")
-            status = args.run(args)
+            status = getattr(_commands, args.command)(args)
         sys.stdout.flush()
         return status
     except (ValueError, TypeError) as error:
@@ -119,3 +136,5 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         log(f"gradlib: interrupted{advice}")
         os._exit(130)  # a normal exit would wait for any thread that is compiling a kernel
+    finally:
+        notices.handlers = []

@@ -9,7 +9,7 @@ import pytest
 
 import gradlib
 import toy_study as toy
-from gradlib import cli
+from gradlib import _commands, _jit, cli
 
 
 @pytest.mark.parametrize(
@@ -80,9 +80,35 @@ def test_claims_says_what_it_left_out_and_keeps_stdout_for_json(tmp_path, monkey
         assert note in output.err
 
 
-def test_python_dash_m_is_the_command():
-    command = [sys.executable, "-m", "gradlib", "--version"]
-    assert subprocess.check_output(command, text=True) == f"gradlib {gradlib.__version__}\n"
+def test_python_dash_m_is_the_command_and_help_needs_no_slow_import():
+    command = [sys.executable, "-X", "importtime", "-m", "gradlib"]
+    version, usage = (
+        subprocess.run([*command, option], text=True, capture_output=True, check=True)
+        for option in ("--version", "--help")
+    )
+    assert version.stdout == f"gradlib {gradlib.__version__}\n"
+    assert "gradlib.cli" in usage.stderr
+    assert "numpy" not in usage.stderr
+
+
+def test_a_bare_import_reaches_everything():
+    code = (
+        "import gradlib; gradlib.study.Task, gradlib.geometry.hull.Hull; "
+        "from gradlib import *; simulate; assert 'measure_hull' in dir(gradlib)"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_command_says_once_that_it_is_compiling(monkeypatch, tmp_path, capsys):
+    def compile_two(_arguments):
+        return _jit.kernel(lambda: 0)() * _jit.kernel(lambda: 1)()
+
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(_commands, "claims", compile_two)
+    for expected in (1, 0):  # the second time they are in the cache
+        _jit._announce.cache_clear()
+        assert cli.main(["claims"]) == 0
+        assert capsys.readouterr().err.count("gradlib: compiling") == expected
 
 
 @pytest.mark.parametrize("command", ["hull", "claims", "reproduce", "verify", "pack"])

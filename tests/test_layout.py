@@ -22,7 +22,7 @@ def imports(path):
 
 def test_imports_point_up_the_layers():
     for path in (ROOT / "gradlib").rglob("*.py"):
-        if path.name in KNOW_THE_PAPER or path == ROOT / "gradlib/__init__.py":
+        if path.name in KNOW_THE_PAPER or path == ROOT / "gradlib/_public.py":
             continue
         allowed = LAYERS[: LAYERS.index(path.parent.name) + 1] if path.parent.name in LAYERS else []
         for name in imports(path):
