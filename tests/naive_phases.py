@@ -24,17 +24,20 @@ def pick_site(counter, columns, height):
         counter = bits + GOLDEN
 
 
-def ruled(opinions, x, y, rule, periodic_x):
-    """The opinion that the rule gives to one site."""
+def neighbours(opinions, x, y, periodic_x):
     height, columns = opinions.shape
-    neighbours = [
+    return [
         opinions[(y - 1) % height, x],
         opinions[(y + 1) % height, x],
         opinions[y, x - 1] if x > 0 or periodic_x else False,
         opinions[y, (x + 1) % columns] if x < columns - 1 or periodic_x else True,
     ]
+
+
+def ruled(opinions, x, y, rule, periodic_x):
+    """The opinion that the rule gives to one site."""
     own = bool(opinions[y, x])
-    opposed = sum(bool(neighbour) != own for neighbour in neighbours)
+    opposed = sum(bool(neighbour) != own for neighbour in neighbours(opinions, x, y, periodic_x))
     changes = {"MV": opposed > 2, "UR": opposed == 4, "IP": False}[rule]
     return own != changes
 

@@ -1,22 +1,26 @@
 """A packed lattice evolving in time."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gradlib._checks import check_choice, check_int, check_opinions
 from gradlib._limits import check_memory
 from gradlib._parallel import checkpoint
-from gradlib.simulation.models import RULES, Model, as_model
-from gradlib.simulation.noise import MAX_TIME, TABLE, noise_tables
+from gradlib.simulation.chances import DIGIT_BYTES, Digits, binary_digits
+from gradlib.simulation.functions import PROBES
+from gradlib.simulation.models import Model, as_model, check_columns
+from gradlib.simulation.noise import MAX_TIME, noise_tables
 from gradlib.simulation.packed import Words, count_black, pack, stride_for, unpack
-from gradlib.simulation.sequential import sweep
-from gradlib.simulation.synchronous import run_steps
+from gradlib.simulation.rules import NoisyRule, noisy_rule
+from gradlib.simulation.sequential import sweep, thresholds
+from gradlib.simulation.synchronous import Chunk, Frame, draw_chances, obey_rule
 
 MAX_HEIGHT = 2**32
 _WORDS_PER_CHUNK = 2**22  # some 20 ms of work between chances to stop
-_NO_NOISE = np.empty(0, TABLE)
+
+
+class NeverSettles(ValueError):
+    """A lattice does not reach a steady state."""
 
 
 def strip_bytes(height: int, columns: float) -> float:
@@ -59,10 +63,12 @@ class Strip:
         self.height = check_int("height", height, minimum=1, maximum=MAX_HEIGHT)
         self.first_column = check_int("first_column", first_column, minimum=-(2**38), maximum=2**38)
         self.time = 0
-        self._key = np.uint64(check_int("key", key, maximum=2**64 - 1))
-        self._periodic_x = bool(periodic_x)
+        key = np.uint64(check_int("key", key, maximum=2**64 - 1))
+        self._frame = Frame(self.height, self.first_column, bool(periodic_x), key)
         columns = np.size(p)
-        check_memory(strip_bytes(self.height, columns), f"a lattice of {height} x {columns} sites")
+        tables = 0 if self.model.built_in else columns * DIGIT_BYTES
+        what = f"a lattice of {height} x {columns} sites"
+        check_memory(strip_bytes(self.height, columns) + tables, what)
         # The spare lattice holds the previous step. Each has a boundary column on both sides.
         self._now, self._spare = np.zeros((2, columns + 2, stride_for(self.height)), np.uint64)
         self.set_p(p)
@@ -77,7 +83,7 @@ class Strip:
                 raise ValueError(f"start must have shape {(height, columns)}, got {opinions.shape}")
             self.words[:] = pack(opinions)
         elif check_choice("start", start, ("random", "white", "black", "step")) == "random":
-            self._run(1, time=0, rule="IP", tables=noise_tables(0, self.p, self.height))
+            self._run(noisy_rule("IP", noise_tables(0, self.p, self.height)), time=0, steps=1)
         elif start != "white":
             self.words[max(0, -first_column) if start == "step" else 0 :] = black_column
 
@@ -97,58 +103,69 @@ class Strip:
 
     def set_p(self, p: ArrayLike) -> None:
         """Change the columns' probabilities from the next step on."""
-        p = np.array(p, dtype=float)
-        if p.size == 0 or p.shape != (len(self.words),) or not np.all((p >= 0) & (p <= 1)):
-            raise ValueError("p must hold one probability in [0, 1] for each column")
+        p = check_columns(p, len(self.words))
+        if self.model.update == "sequential":
+            self._thresholds = thresholds(self.model, p)
+        else:
+            self._law = self._synchronous_law(p)
         self.p = p
-        self._tables = noise_tables(self.model.q, p, self.height) if self.model.q < 1 else _NO_NOISE
 
     def advance(self, steps: int) -> None:
         """Take this many time steps."""
         steps = check_int("steps", steps, maximum=MAX_TIME - self.time)
-        if self.model.update == "synchronous":
-            self._run(steps, time=self.time + 1, rule=self.model.rule, tables=self._tables)
+        if self.model.update == "sequential":
+            sweep(self.words, self._frame, self._thresholds, time=self.time, steps=steps)
         else:
-            sweep(
-                self.words,
-                height=self.height,
-                model=self.model,
-                p=self.p,
-                key=self._key,
-                time=self.time,
-                steps=steps,
-                periodic_x=self._periodic_x,
-            )
+            self._run(self._law, time=self.time + 1, steps=steps)
         self.time += steps
 
-    def freeze(self) -> None:
-        """Run a q = 1 model to its steady state.
+    def freeze(self, limit: int | None = None) -> None:
+        """Run a deterministic model to its steady state.
 
         Under synchronous updates that is the first even step whose state equals that of two
-        steps before: both rules are symmetric threshold rules, so every orbit ends in a cycle
-        of one or two steps. Under sequential updates it is a fixed point of the rule.
+        steps before. Under sequential updates it is a fixed point of the rule. The built-in
+        rules are symmetric threshold rules, so they always get there. A function may not, and
+        raises `NeverSettles` after `limit` steps: by default, time to cross the lattice twice.
         """
-        if self.model.q < 1:
-            raise ValueError(f"only a model with q = 1 freezes, got {self.model}")
-        if self.model.update == "sequential":
-            while not self._is_fixed_point():
+        if not self.model.deterministic:
+            raise ValueError(
+                f"only a model with q = 1 and no chance in its rule freezes, got {self.model}"
+            )
+        if limit is None:
+            limit = MAX_TIME if self.model.built_in else 1000 + 2 * (self.height + len(self.p))
+        end, sequential = self.time + check_int("limit", limit), self.model.update == "sequential"
+        if sequential:
+            law = self._synchronous_law(self.p)
+        else:
+            self.advance(self.time % 2)
+            earlier = np.empty_like(self.words)
+        while self.time <= end:
+            if sequential:
+                self._run(law, time=0, steps=1)
+                self._now, self._spare = self._spare, self._now  # take the trial step back
+                if _same(self.words, self._spare[1:-1]):
+                    return
                 self.advance(2)
-            return
-        self.advance(self.time % 2)
-        earlier = np.empty_like(self.words)
-        while True:
-            earlier[:] = self.words
-            self.advance(2)
-            if _same(earlier, self.words):
-                return
+            else:
+                earlier[:] = self.words
+                self.advance(2)
+                if _same(earlier, self.words):
+                    return
+        raise NeverSettles(
+            f"{self.model} never settles: it still changes after {limit} steps. "
+            "With q below 1 it may have a steady state"
+        )
 
-    def _is_fixed_point(self) -> bool:
-        self._run(1, time=0, rule=self.model.rule, tables=_NO_NOISE)
-        self._now, self._spare = self._spare, self._now  # take the trial step back
-        return _same(self.words, self._spare[1:-1])
+    def _synchronous_law(self, p: NDArray[np.float64]) -> NoisyRule | Digits:
+        if not self.model.built_in:
+            return binary_digits(self.model.chances(p))
+        if self.model.q == 1:
+            return noisy_rule(self.model.rule)
+        return noisy_rule(self.model.rule, noise_tables(self.model.q, p, self.height))
 
-    def _run(self, steps: int, *, time: int, rule: str, tables: NDArray[Any]) -> None:
+    def _run(self, law: NoisyRule | Digits, *, time: int, steps: int) -> None:
         """Take synchronous steps in chunks: many steps of a small lattice, or part of a big one."""
+        update = obey_rule if isinstance(law, NoisyRule) else draw_chances
         columns, stride = self.words.shape
         columns_per_chunk = max(1, _WORDS_PER_CHUNK // (stride + 16))
         steps_per_chunk = max(1, columns_per_chunk // columns)
@@ -156,11 +173,8 @@ class Strip:
             count = min(steps_per_chunk, steps - done)
             for start in range(0, columns, columns_per_chunk):
                 checkpoint()
-                stop = min(columns, start + columns_per_chunk)
-                run_steps(
-                    *(self._now, self._spare, count, self._periodic_x, start, stop, self.height),
-                    *(RULES.index(rule), tables, self._key, time + done, self.first_column),
-                )
+                chunk = Chunk(time + done, count, start, min(columns, start + columns_per_chunk))
+                update(self._now, self._spare, self._frame, law, chunk)
             if count % 2:
                 self._now, self._spare = self._spare, self._now
 
@@ -175,7 +189,7 @@ def _same(first: Words, second: Words) -> bool:
 
 
 def step(opinions: ArrayLike, model: Model | str) -> NDArray[np.bool_]:
-    """Apply one synchronous step of a model with q = 1.
+    """Apply one synchronous step of a model that leaves nothing to chance.
 
     Parameters
     ----------
@@ -183,7 +197,8 @@ def step(opinions: ArrayLike, model: Model | str) -> NDArray[np.bool_]:
         A 2-D array ``[y, x]`` of booleans, or of 0 and 1. True is black. It is periodic in y,
         white beyond the first column and black beyond the last.
     model
-        ``"MV1"``, ``"UR1"``, ``"IP"`` or the equivalent `Model`.
+        ``"MV1"``, ``"UR1"``, ``"IP"``, or a `Model` with q = 1 whose function returns only 0
+        and 1 and ignores p.
 
     Returns
     -------
@@ -191,10 +206,13 @@ def step(opinions: ArrayLike, model: Model | str) -> NDArray[np.bool_]:
         The next opinions, as a new bool array.
     """
     model, opinions = as_model(model), check_opinions(opinions)
-    if model.q < 1 or model.update != "synchronous":
+    if not model.deterministic or model.update != "synchronous":
         raise ValueError(
-            f"model must have q = 1 and synchronous updates, got {model}; simulate runs the others"
+            f"model must have q = 1, no chance in its rule and synchronous updates, got {model}; "
+            "simulate runs the others"
         )
+    if np.ptp(model.chances(PROBES), axis=0).any():
+        raise ValueError(f"model must not depend on p, got {model}; simulate runs it on a gradient")
     height, columns = opinions.shape
     strip = Strip(model, np.zeros(columns), height=height, key=0, start=opinions)
     strip.advance(1)

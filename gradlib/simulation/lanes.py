@@ -1,7 +1,7 @@
 """Four 64-bit words that a kernel can treat as one number.
 
 LLVM will not vectorise a loop that carries a random generator's state, so the kernels say
-it outright. ``load`` returns a value with ``+ * & | ^ << >>`` acting on each lane, and a
+it outright. ``load`` returns a value with ``+ * & | ^ ~ << >>`` acting on each lane, and a
 plain integer operand stands for four copies of itself. LLVM lowers this to whatever the
 processor has, with the same bits on all of them.
 """
@@ -11,7 +11,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 4
 
@@ -65,13 +65,20 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
 
 
 @intrinsic
-def spread(_: Any, value: Any) -> Any:
-    """An integer copied to every lane. Lanes pass through."""
+def lane_numbers(_: Any) -> Any:
+    """0, 1, 2 and 3."""
+    return _lanes(), lambda *_: ir.Constant(_VECTOR, list(range(LANES)))
+
+
+@intrinsic
+def any_set(_: Any, value: Any) -> Any:
+    """Whether a word, or any of the lanes, is not zero."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return arguments[0] if value == _lanes else _copies(builder, arguments[0], LANES)
+        whole = ir.IntType(64 * LANES if value == _lanes else 64)
+        return builder.icmp_unsigned("!=", builder.bitcast(arguments[0], whole), whole(0))
 
-    return _lanes(_lanes if value == _lanes else types.uint64), generate
+    return types.boolean(value), generate
 
 
 @intrinsic
@@ -87,19 +94,27 @@ def bytes_below(_: Any, value: Any, limit: Any) -> Any:
 
 
 def _define(operation: Any, instruction: str) -> None:
-    @intrinsic
-    def apply(_: Any, left: Any, right: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            return getattr(builder, instruction)(*arguments)
+    """Emit the instruction directly. An overload would be compiled anew for each pair of types."""
 
-        return _lanes(_lanes, _lanes), generate
+    def result_type(*operands: Any) -> Any:
+        return _lanes if _lanes in operands else None
 
-    @overload(operation)
-    def _(left: Any, right: Any) -> Any:
-        def on_lanes(left: Any, right: Any) -> Any:
-            return apply(spread(left), spread(right))
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        operands = [
+            value
+            if kind == _lanes
+            else _copies(builder, context.cast(builder, value, kind, types.uint64), LANES)
+            for value, kind in zip(arguments, signature.args, strict=True)
+        ]
+        return getattr(builder, instruction)(*operands)
 
-        return on_lanes if _lanes in (left, right) else None
+    if operation is operator.invert:
+        type_callable(operation)(lambda _: lambda value: result_type(value))
+        lower_builtin(operation, _LanesType)(generate)
+        return
+    type_callable(operation)(lambda _: lambda left, right: result_type(left, right))
+    for pair in (_LanesType, _LanesType), (_LanesType, types.Integer), (types.Integer, _LanesType):
+        lower_builtin(operation, *pair)(generate)
 
 
 for _operation, _instruction in {
@@ -108,6 +123,7 @@ for _operation, _instruction in {
     operator.and_: "and_",
     operator.or_: "or_",
     operator.xor: "xor",
+    operator.invert: "not_",
     operator.lshift: "shl",
     operator.rshift: "lshr",
 }.items():

@@ -2,10 +2,14 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numba import cloudpickle
+from numpy.typing import ArrayLike, NDArray
 
 from gradlib._checks import check_choice, check_probability
+from gradlib.simulation.functions import KNOWN, PROBES, RULE_NAME, Function, register, tabulate
 
 RULES = ("IP", "MV", "UR")
 UPDATES = ("synchronous", "sequential")
@@ -26,9 +30,15 @@ _NAME = re.compile(
     r"(?:[ _](?P<update>synchronous|sequential))?",
     re.IGNORECASE,
 )
+_FUNCTION_NAME = re.compile(
+    rf"(?P<rule>{RULE_NAME.pattern}) (?P<q>\d\.?\d*)(?: (?P<update>sequential))?"
+)
+
+# The fewest opposed neighbours that make a site change its opinion.
+_PERSUADERS = {"MV": 3, "UR": 4, "IP": 5}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Model:
     """An opinion model on the square lattice.
 
@@ -41,36 +51,112 @@ class Model:
         ``"MV"``, majority vote: follow the four neighbours, and keep the opinion on a tie.
         ``"UR"``, unanimity rule: change only if all four disagree.
         ``"IP"``, independent percolation: keep the opinion.
+        Or a function ``rule(own, black_neighbours, p)`` of a bool, a count from 0 to 4 and the
+        column's p, which returns the chance of being black next. It is ordinary Python, and
+        must accept every p from 0 to 1. The model keeps a copy of it and of the data it reads.
+        The attribute is then the function's name and a digest that tells it from any other.
     q
         The probability of obeying the rule, in [0, 1].
     update
         ``"synchronous"``: all sites at once. ``"sequential"``: one random site at a time,
         with as many picks to a time step as there are sites.
+
+    Examples
+    --------
+    >>> def voter(own, black_neighbours, p):
+    ...     return black_neighbours / 4
+    >>> Model(voter, q=0.5).chances([0.5])[0, 0].tolist()
+    [0.25, 0.375, 0.5, 0.625, 0.75]
     """
 
     rule: str
     q: float = 1.0
     update: str = "synchronous"
 
-    def __post_init__(self) -> None:
-        rule = self.rule.upper() if isinstance(self.rule, str) else self.rule
-        object.__setattr__(self, "rule", check_choice("rule", rule, RULES))
-        object.__setattr__(self, "q", check_probability("q", self.q) + 0.0)  # no -0.0
-        check_choice("update", self.update, UPDATES)
+    def __init__(self, rule: str | Function, q: float = 1.0, update: str = "synchronous") -> None:
+        object.__setattr__(self, "q", check_probability("q", q) + 0.0)  # no -0.0
+        object.__setattr__(self, "update", check_choice("update", update, UPDATES))
+        object.__setattr__(self, "rule", _check_rule(rule))
+
+    @property
+    def built_in(self) -> bool:
+        """Whether the rule is one of the paper's, and not a function."""
+        return self.rule in RULES
 
     @property
     def name(self) -> str:
-        """The short name, such as ``"MV0.8"``. It works wherever a `Model` does."""
+        """The short name, such as ``"MV0.8"``. It works wherever a `Model` does.
+
+        That of a function works in a process that has made or unpickled the model.
+        """
         q = "" if (self.rule, self.q) == ("IP", 1) else np.format_float_positional(self.q, trim="-")
-        return f"{self.rule}{q}" + (" sequential" if self.update == "sequential" else "")
+        order = " sequential" if self.update == "sequential" else ""
+        return f"{self.rule}{'' if self.built_in else ' '}{q}{order}"
 
     @property
     def independent(self) -> bool:
         """Whether the sites never influence each other, so that every snapshot is IP."""
         return self.rule == "IP" or self.q == 0
 
+    @property
+    def deterministic(self) -> bool:
+        """Whether the rule leaves nothing to chance, so that a lattice can freeze."""
+        return self.q == 1 and (self.built_in or bool(np.isin(self.chances(PROBES), (0, 1)).all()))
+
+    def chances(self, p: ArrayLike) -> NDArray[np.float64]:
+        """The chance of being black after an update: ``[column, own, black_neighbours]``."""
+        p = check_columns(p)
+        if self.built_in:
+            black, needed = np.arange(5), _PERSUADERS[self.rule]
+            ruled: Any = np.array([black >= needed, 4 - black < needed])
+        else:
+            ruled = tabulate(self.rule, p)
+        return self.q * ruled + (1 - self.q) * p[:, None, None]
+
     def __str__(self) -> str:
-        return self.name
+        """For readers and random streams: without the digest, which varies with Python."""
+        if self.built_in:
+            return self.name
+        order = ", sequential" if self.update == "sequential" else ""
+        return f"{self.rule.partition('#')[0]} (q = {self.q:.15g}{order})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        function = b"" if self.built_in else cloudpickle.dumps(KNOWN[self.rule])
+        return _unpickle, (function, self.rule, self.q, self.update)
+
+
+def _unpickle(function: bytes, rule: str, q: float, update: str) -> Model:
+    if function and rule not in KNOWN:
+        KNOWN[rule] = cloudpickle.loads(function)
+    return Model(rule, q, update)
+
+
+def _check_rule(rule: Any) -> str:
+    if callable(rule):
+        return register(rule)
+    if isinstance(rule, str) and rule.upper() in RULES:
+        return rule.upper()
+    if not (isinstance(rule, str) and RULE_NAME.fullmatch(rule)):
+        raise ValueError(
+            "rule must be one of 'IP', 'MV', 'UR' or a function of (own, black_neighbours, p), "
+            f"got {rule!r}"
+        )
+    if rule not in KNOWN:
+        raise ValueError(f"rule {rule} is a function unknown to this process: make its Model first")
+    return rule
+
+
+def check_columns(p: ArrayLike, columns: int | None = None) -> NDArray[np.float64]:
+    """A copy of the columns' probabilities as an array of floats."""
+    p = np.array(p, dtype=float)
+    if p.size == 0 or p.shape != (columns or p.size,) or not np.all((p >= 0) & (p <= 1)):
+        raise ValueError("p must hold one probability in [0, 1] for each column")
+    return p
+
+
+def is_function_name(text: object) -> bool:
+    """Whether this is the name of a model whose rule is a function."""
+    return isinstance(text, str) and _FUNCTION_NAME.fullmatch(text) is not None
 
 
 def as_model(model: Model | str) -> Model:
@@ -78,8 +164,9 @@ def as_model(model: Model | str) -> Model:
     if isinstance(model, Model):
         return model
     if not isinstance(model, str):
-        raise TypeError(f"model must be a Model or a name such as 'MV0.8', got {model!r}")
-    match = _NAME.fullmatch(model.strip())
+        remedy = ": wrap a function as Model(function, q=...)" if callable(model) else ""
+        raise TypeError(f"model must be a Model or a name such as 'MV0.8', got {model!r}{remedy}")
+    match = _NAME.fullmatch(model.strip()) or _FUNCTION_NAME.fullmatch(model)
     if match is None or (match["q"] is None and match["rule"].upper() != "IP"):
         raise ValueError(
             f"model must be 'IP', or 'MV' or 'UR' followed by q (such as 'MV0.8'), got {model!r}"

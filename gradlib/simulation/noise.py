@@ -18,14 +18,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gradlib._jit import kernel
-from gradlib.simulation.lanes import LANES, bytes_below, load
+from gradlib.simulation.lanes import LANES, bytes_below, lane_numbers
 from gradlib.simulation.packed import Words
 from gradlib.simulation.streams import GOLDEN, mix
 
 TILE_WORDS = 64
 MAX_TIME = 2**60
 
-_LANE_NUMBERS = np.arange(LANES, dtype=np.uint64)
 _ONE, _SIX = np.uint64(1), np.uint64(6)
 _BLACK, _WHITE, _RULE = range(3)
 # For each likeliest outcome, the other two. The first wins where a site draws both.
@@ -67,7 +66,7 @@ def noise_tables(q: float, p: NDArray[np.float64], height: int = 64 * TILE_WORDS
     return tables
 
 
-@kernel(forceinline=True)
+@kernel(forceinline=True, _nrt=False)
 def draw_noise(noise: Words, count: int, table: Any, key: np.uint64, time: int, place: int) -> None:
     """Draw `count` words of sites into `noise`, which holds ``2 * TILE_WORDS`` words.
 
@@ -79,7 +78,7 @@ def draw_noise(noise: Words, count: int, table: Any, key: np.uint64, time: int, 
     sample = mix(key)
     tile = mix(sample + np.uint64(place) * GOLDEN)
     moment = np.uint64(time) * np.uint64(2 * LANES)
-    a = mix((load(_LANE_NUMBERS, 0) + moment) * GOLDEN + tile)
+    a = mix((lane_numbers() + moment) * GOLDEN + tile)
     b = mix(a + tile)
     c = mix(b + sample)
     state = mix(mix((moment + np.uint64(LANES)) * GOLDEN + tile) + sample)  # a fifth lane

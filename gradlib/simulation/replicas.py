@@ -6,7 +6,7 @@ sequential updates they share the order in which sites are picked. Each is still
 sample, but an error bar that treats them as independent needs checking against separate runs.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import ir
@@ -18,12 +18,13 @@ from gradlib._checks import check_choice, check_int
 from gradlib._jit import kernel
 from gradlib._limits import check_memory
 from gradlib._parallel import checkpoint
-from gradlib.simulation.models import RULES, Model, as_model
+from gradlib.simulation.chances import DIGITS, Digits, binary_digits, digit_at, draw
+from gradlib.simulation.models import RULES, Model, as_model, check_columns
 from gradlib.simulation.noise import TILE_WORDS, draw_noise, noise_tables
 from gradlib.simulation.packed import Words, stride_for
 from gradlib.simulation.rules import obey
 from gradlib.simulation.sequential import BATCH, pick_sites
-from gradlib.simulation.streams import GOLDEN
+from gradlib.simulation.streams import GOLDEN, mix
 
 REPLICAS = 64
 GROUPS = 8  # measurements are summed over this many equal groups of replicas
@@ -31,6 +32,26 @@ GROUPS = 8  # measurements are summed over this many equal groups of replicas
 _SITES_PER_CHUNK = 2**21
 _MOST_SITES = 2**25  # so that one sweep is never a long wait
 _ZERO, _ONE = np.uint64(0), np.uint64(1)
+
+
+class _Tour(NamedTuple):
+    """The sites that one call updates: `steps` sweeps, from the update numbered `first` on."""
+
+    first: np.uint64
+    steps: int
+    sequential: bool
+    periodic_x: bool
+    key: np.uint64
+    scratch: Words  # [4, BATCH]
+
+
+class _BufferedRule(NamedTuple):
+    """A built-in model. Each column draws its noise a tile at a time, and counts the words used."""
+
+    rule: int
+    tables: NDArray[Any]
+    noise: Words
+    used: Words
 
 
 class Replicas:
@@ -71,13 +92,11 @@ class Replicas:
         # Two lattices, for synchronous steps, and after each a white and a black column.
         self._now, self._spare = np.zeros((2, columns + 2, self.height), np.uint64)
         self._now[-1] = self._spare[-1] = ~_ZERO
-        # Each column draws its noise a tile at a time, and counts the words it has used.
         self._noise = np.zeros((columns, 2 * TILE_WORDS), np.uint64)
         self._used = np.zeros(columns, np.uint64)
         self.set_p(p)
         if check_choice("start", start, ("random", "white", "black", "step")) == "random":
-            self._tables = noise_tables(0, self.p)
-            self._run(1, sequential=False)
+            self._run(self._law_of(Model("IP", 0), self.p), 1, sequential=False)
             self.set_p(p)
         elif start != "white":
             self.words[columns // 2 if start == "step" else 0 :] = ~_ZERO
@@ -89,24 +108,25 @@ class Replicas:
 
     def set_p(self, p: ArrayLike) -> None:
         """Change the columns' probabilities from the next step on."""
-        p = np.array(p, dtype=float)
-        if p.shape != self._used.shape or not np.all((p >= 0) & (p <= 1)):
-            raise ValueError("p must hold one probability in [0, 1] for each column")
-        self.p, self._tables = p, noise_tables(self.model.q, p)
+        p = check_columns(p, len(self._used))
+        self.p, self._law = p, self._law_of(self.model, p)
         self._used += -self._used % np.uint64(TILE_WORDS)  # drop the noise drawn for the old p
 
     def advance(self, steps: int) -> None:
         """Take this many time steps."""
         steps = check_int("steps", steps)
+        sequential = self.model.update == "sequential"
         chunk = max(1, _SITES_PER_CHUNK // self.words.size)
         for done in range(0, steps, chunk):
             checkpoint()
-            self._run(min(chunk, steps - done), sequential=self.model.update == "sequential")
+            self._run(self._law, min(chunk, steps - done), sequential=sequential)
             self.time += min(chunk, steps - done)
 
     def settled(self) -> bool:
-        """Whether the rule would change no site of any replica."""
-        return _settled(self._now, RULES.index(self.model.rule), self._periodic_x)
+        """Whether the rule, without its noise, could change no site of any replica."""
+        ruled = Model(self.model.rule).chances(self.p)
+        restless = binary_digits((ruled != np.arange(2)[:, None]).astype(float))
+        return _settled(self._now, restless, self._periodic_x)
 
     def black_counts(self) -> NDArray[np.int64]:
         """The number of black sites in each replica."""
@@ -119,13 +139,17 @@ class Replicas:
             _transpose(column, lattices, x)
         return lattices
 
-    def _run(self, steps: int, *, sequential: bool) -> None:
-        counter = (int(self._key) + self.time * self.words.size * int(GOLDEN)) % 2**64
-        _run_steps(
-            *(self._now, self._now if sequential else self._spare, steps, sequential),
-            *(RULES.index(self.model.rule), self._periodic_x, np.uint64(counter)),
-            *(self._tables, self._key, self._noise, self._used, np.empty((4, BATCH), np.uint64)),
-        )
+    def _law_of(self, model: Model, p: NDArray[np.float64]) -> _BufferedRule | Digits:
+        if not model.built_in:
+            return binary_digits(model.chances(p))
+        tables = noise_tables(model.q, p)
+        return _BufferedRule(RULES.index(model.rule), tables, self._noise, self._used)
+
+    def _run(self, law: _BufferedRule | Digits, steps: int, *, sequential: bool) -> None:
+        first, scratch = self.time * self.words.size % 2**64, np.empty((4, BATCH), np.uint64)
+        tour = _Tour(np.uint64(first), steps, sequential, self._periodic_x, self._key, scratch)
+        update = _obey_rule if isinstance(law, _BufferedRule) else _draw_chances
+        update(self._now, self._now if sequential else self._spare, law, tour)
         if steps % 2 and not sequential:
             self._now, self._spare = self._spare, self._now
 
@@ -145,67 +169,83 @@ def _prefetch(_: Any, array: Any, index: Any) -> Any:
 
 
 @kernel(forceinline=True, _nrt=False)
-def _obey_at(rule: int, old: Words, x: Any, y: Any, periodic_x: bool) -> Any:
+def _sites(old: Words, x: Any, y: Any, periodic_x: bool) -> Any:
+    """The words (own, left, right, below, above)."""
     last, top = np.uint64(old.shape[0] - 3), np.uint64(old.shape[1] - 1)
     before, beyond = (last, _ZERO) if periodic_x else (last + _ONE, last + _ONE + _ONE)
     left, right = x - _ONE if x > _ZERO else before, x + _ONE if x < last else beyond
     below, above = y - _ONE if y > _ZERO else top, y + _ONE if y < top else _ZERO
-    return obey(rule, old[x, y], old[left, y], old[right, y], old[x, below], old[x, above])
+    return old[x, y], old[left, y], old[right, y], old[x, below], old[x, above]
+
+
+@kernel(forceinline=True, _nrt=False)
+def _prefetch_around(old: Words, x: Any, y: Any) -> None:
+    height = np.uint64(old.shape[1])
+    _prefetch(old, x * height + y - height)
+    _prefetch(old, x * height + y)
+    _prefetch(old, x * height + y + height)
 
 
 @kernel(_nrt=False)
-def _run_steps(
-    old: Words,
-    new: Words,
-    steps: int,
-    sequential: bool,
-    rule: int,
-    periodic_x: bool,
-    counter: np.uint64,
-    tables: NDArray[Any],
-    key: np.uint64,
-    noise: Words,
-    used: Words,
-    scratch: Words,
-) -> None:
-    """Sequential steps pick sites at random, and need `new` to be `old` itself."""
-    columns, height = np.uint64(len(used)), np.uint64(old.shape[1])
-    xs, ys, black, noisy = scratch[0], scratch[1], scratch[2], scratch[3]
-    sites, x_next, y_next = len(used) * old.shape[1], _ZERO, _ZERO
-    for _ in range(steps):
-        for done in range(0, sites, BATCH):
-            count = min(BATCH, sites - done)
-            if sequential:
-                pick_sites(counter, GOLDEN, columns, height, xs[:count], ys[:count])
-                counter += np.uint64(count) * GOLDEN
-            else:
-                for i in range(count):
-                    xs[i], ys[i] = x_next, y_next
-                    y_next += _ONE
-                    if y_next == height:
-                        x_next, y_next = (x_next + _ONE) % columns, _ZERO
-            for i in range(count):
+def _next_sites(old: Words, tour: _Tour, step: int, done: int) -> Any:
+    """The number of a batch's first update, and its x and y, once `done` sites are updated."""
+    columns, height = old.shape[0] - 2, old.shape[1]
+    count = min(BATCH, columns * height - done)
+    first = tour.first + np.uint64(step * columns * height + done)
+    xs, ys = tour.scratch[0, :count], tour.scratch[1, :count]
+    if tour.sequential:
+        pick_sites(tour.key + first * GOLDEN, GOLDEN, np.uint64(columns), np.uint64(height), xs, ys)
+    else:
+        x, y = divmod(done, height)
+        for i in range(count):
+            xs[i], ys[i] = x, y
+            x, y = (x, y + 1) if y + 1 < height else (x + 1, 0)
+    return first, xs, ys
+
+
+@kernel(_nrt=False)
+def _obey_rule(old: Words, new: Words, law: _BufferedRule, tour: _Tour) -> None:
+    """Steps of a built-in rule. Sequential ones need `new` to be `old` itself."""
+    (rule, tables, noise, used), black, noisy = law, tour.scratch[2], tour.scratch[3]
+    for step in range(tour.steps):
+        for done in range(0, len(used) * old.shape[1], BATCH):
+            _, xs, ys = _next_sites(old, tour, step, done)
+            for i in range(len(xs)):
                 x = xs[i]
                 tile, k = used[x] // np.uint64(TILE_WORDS), used[x] % np.uint64(TILE_WORDS)
                 used[x] += _ONE
                 if k == 0:
-                    draw_noise(noise[x], TILE_WORDS, tables[x], key, tile, x)
+                    draw_noise(noise[x], TILE_WORDS, tables[x], tour.key, tile, x)
                 black[i], noisy[i] = noise[x, k], noise[x, k + np.uint64(TILE_WORDS)]
-                site = x * height + ys[i]
-                _prefetch(old, site - height)
-                _prefetch(old, site)
-                _prefetch(old, site + height)
-            for i in range(count):
+                _prefetch_around(old, x, ys[i])
+            for i in range(len(xs)):
                 x, y = xs[i], ys[i]
-                new[x, y] = (_obey_at(rule, old, x, y, periodic_x) & ~noisy[i]) | black[i]
+                new[x, y] = obey(rule, *_sites(old, x, y, tour.periodic_x)) & ~noisy[i] | black[i]
+        old, new = new, old
+
+
+@kernel(_nrt=False)
+def _draw_chances(old: Words, new: Words, digits: Digits, tour: _Tour) -> None:
+    """Steps of any rule. Sequential ones need `new` to be `old` itself."""
+    stride = np.uint64(DIGITS) * GOLDEN
+    for step in range(tour.steps):
+        for done in range(0, len(digits) * old.shape[1], BATCH):
+            first, xs, ys = _next_sites(old, tour, step, done)
+            state = mix(tour.key) + first * stride
+            for i in range(len(xs)):
+                x, y, ahead = xs[i], ys[i], min(i + 4, len(xs) - 1)
+                _prefetch_around(old, xs[ahead], ys[ahead])
+                new[x, y] = draw(digits, x, _sites(old, x, y, tour.periodic_x), state, 8)
+                state += stride
         old, new = new, old
 
 
 @kernel
-def _settled(now: Words, rule: int, periodic_x: bool) -> bool:
+def _settled(now: Words, restless: Digits, periodic_x: bool) -> bool:
     for x in range(now.shape[0] - 2):
         for y in range(now.shape[1]):
-            if _obey_at(rule, now, np.uint64(x), np.uint64(y), periodic_x) != now[x, y]:
+            sites = _sites(now, np.uint64(x), np.uint64(y), periodic_x)
+            if digit_at(restless, x, 0, sites):
                 return False
     return True
 

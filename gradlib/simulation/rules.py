@@ -1,14 +1,33 @@
-"""The three local rules, as Boolean operations on words or lanes of sites."""
+"""The three built-in rules, as Boolean operations on words or lanes of sites."""
 
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from gradlib._jit import kernel
 from gradlib.simulation.models import RULES
+from gradlib.simulation.noise import TABLE, TILE_WORDS
+from gradlib.simulation.packed import Words
 
 _MAJORITY, _UNANIMITY = RULES.index("MV"), RULES.index("UR")
+_NO_NOISE = np.empty(0, TABLE)
 
 
-@kernel
+class NoisyRule(NamedTuple):
+    """A built-in model as the kernels take it."""
+
+    rule: int
+    tables: NDArray[Any]  # from `noise_tables`, or empty for no noise
+    noise: Words  # room to draw it in
+
+
+def noisy_rule(rule: str, tables: NDArray[Any] = _NO_NOISE) -> NoisyRule:
+    """The rule of that name, with this noise."""
+    return NoisyRule(RULES.index(rule), tables, np.zeros(2 * TILE_WORDS, np.uint64))
+
+
+@kernel(forceinline=True)
 def obey(rule: int, own: Any, left: Any, right: Any, below: Any, above: Any) -> Any:
     """The opinions that the rule ``RULES[rule]`` gives. A set bit is black."""
     both_x, either_x = left & right, left | right

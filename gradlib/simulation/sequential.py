@@ -6,7 +6,7 @@ and 2n + 1 of one counter-based stream. The choices therefore depend neither on 
 opinions nor on how a run is cut into calls.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,7 @@ from gradlib._parallel import checkpoint
 from gradlib.simulation.models import Model
 from gradlib.simulation.packed import Words
 from gradlib.simulation.streams import GOLDEN, mix
+from gradlib.simulation.synchronous import Frame
 
 BATCH = 512
 
@@ -27,88 +28,51 @@ _ONE = np.uint64(1)
 _HALF = np.uint64(32)
 _LOW_HALF = np.uint64(0xFFFFFFFF)
 
-# The fewest opposed neighbours that make a site change its opinion.
-_PERSUADERS = {"MV": 3, "UR": 4, "IP": 5}
+_CERTAIN = 2**62  # uniform numbers have 62 bits, so that a probability of 1 fits as well
 
 
-def sweep(
-    words: Words,
-    *,
-    height: int,
-    model: Model,
-    p: NDArray[np.float64],
-    key: np.uint64,
-    time: int,
-    steps: int,
-    periodic_x: bool,
-) -> None:
-    """Apply sweeps of random sequential updates to a packed lattice, in place.
+class Thresholds(NamedTuple):
+    """A site turns black if its uniform number is below the first or not below the second."""
 
-    Parameters
-    ----------
-    words
-        Packed opinions, ``[columns, stride]``.
-    height
-        Number of rows.
-    model
-        The rule, and the probability q of following it.
-    p
-        For each column, the probability that a random opinion is black.
-    key
-        Names the random stream. Two lattices swept with one key keep their order:
-        if one is black wherever the other is, it stays so.
-    time, steps
-        Number of the first sweep, and how many to do.
-    periodic_x
-        Join the last column to the first. Otherwise everything is white beyond the
-        first column and black beyond the last.
+    black_below: NDArray[np.int64]  # [x]
+    black_from: NDArray[np.int64]  # [x, 2 black_neighbours + own]
+
+
+def thresholds(model: Model, p: NDArray[np.float64]) -> Thresholds:
+    """A model as `sweep` takes it."""
+    if model.built_in:  # the low numbers are noise, and the rest obey the rule
+        black_below = (1 - model.q) * p * _CERTAIN
+        ruled = Model(model.rule).chances(p) == 1
+        black_from = np.where(ruled, int((1 - model.q) * _CERTAIN), _CERTAIN)
+    else:
+        black_below = np.zeros_like(p)
+        black_from = _CERTAIN - (model.chances(p) * _CERTAIN).astype(np.int64)
+    return Thresholds(black_below.astype(np.int64), black_from.transpose(0, 2, 1).reshape(-1, 10))
+
+
+def sweep(words: Words, frame: Frame, law: Thresholds, *, time: int, steps: int) -> None:
+    """Apply `steps` sweeps to a packed lattice in place, of which the first is number `time`.
+
+    Under a monotone rule, two lattices swept with one key keep their order: if one is black
+    wherever the other is, it stays so.
     """
-    if not (isinstance(words, np.ndarray) and words.dtype == np.uint64):
-        raise TypeError("words must be an array of uint64")
-    if words.ndim != 2 or not (words.flags.c_contiguous and words.flags.writeable):
-        raise ValueError("words must be 2-D, C-contiguous and writeable")
-    columns, stride = words.shape
-    check_int("the number of columns", columns, minimum=1, maximum=_LONGEST_SIDE)
-    check_int("height", height, minimum=1, maximum=min(64 * stride, _LONGEST_SIDE))
-    check_int("time", time, minimum=0)
-    check_int("steps", steps, minimum=0)
-    p = np.asarray(p, dtype=np.float64)
-    if p.shape != (columns,) or not np.all((p >= 0) & (p <= 1)):
-        raise ValueError(f"p must hold {columns} probabilities, one for each column")
-
-    # Thresholds for a 62-bit uniform number, so that probability 1 fits as well.
-    noisy_below = np.int64((1 - model.q) * 2.0**62)
-    black_below = ((1 - model.q) * p * 2.0**62).astype(np.int64)
-    rule = _truth_table(model.rule)
-    scratch = np.empty((3, BATCH), np.uint64)
+    columns = check_int("the number of columns", len(words), maximum=_LONGEST_SIDE)
+    height = check_int("height", frame.height, maximum=_LONGEST_SIDE)
 
     # Single sites are quicker to reach at one byte each. A column is added on either side.
     check_memory(2 * columns * height, f"sequential updates of {height} x {columns} sites")
     octets = words.view(np.uint8)[:, : -(-height // 8)]
     cells = np.empty((columns + 2, height), np.uint8)
     cells[1:-1] = np.unpackbits(octets, 1, height, "little")
-    cells[0], cells[-1] = (cells[-2], cells[1]) if periodic_x else (0, 1)
+    cells[0], cells[-1] = (cells[-2], cells[1]) if frame.periodic_x else (0, 1)
 
-    sites = columns * int(height)
-    last = (int(time) + int(steps)) * sites
-    for first in range(int(time) * sites, last, _PICKS_PER_CHUNK):
+    scratch = np.empty((3, BATCH), np.uint64)
+    last = (time + steps) * columns * height
+    for first in range(time * columns * height, last, _PICKS_PER_CHUNK):
         checkpoint()
-        counter = np.uint64((int(key) + 2 * first * int(GOLDEN)) % 2**64)
-        picks = min(_PICKS_PER_CHUNK, last - first)
-        _update_sites(
-            *(cells.ravel(), np.uint64(height), bool(periodic_x), rule, noisy_below, black_below),
-            *(counter, picks, *scratch),
-        )
+        picks = np.uint64(first % 2**64), min(_PICKS_PER_CHUNK, last - first)
+        _update_sites(cells.ravel(), frame, law, picks, scratch)
     octets[:] = np.packbits(cells[1:-1], 1, "little")
-
-
-def _truth_table(rule: str) -> np.uint64:
-    """Bit 2n + s is the new opinion of a site in state s with n black neighbours."""
-    table = 0
-    for black in range(5):
-        table |= (black >= _PERSUADERS[rule]) << (2 * black)
-        table |= (4 - black < _PERSUADERS[rule]) << (2 * black + 1)
-    return np.uint64(table)
 
 
 @kernel(_nrt=False)
@@ -140,20 +104,14 @@ def pick_sites(counter: Any, step: Any, columns: Any, height: Any, xs: Words, ys
 
 @kernel(_nrt=False)
 def _update_sites(
-    cells: NDArray[np.uint8],
-    height: np.uint64,
-    periodic_x: bool,
-    rule: np.uint64,
-    noisy_below: np.int64,
-    black_below: NDArray[np.int64],
-    counter: np.uint64,
-    picks: int,
-    xs: Words,
-    ys: Words,
-    uniforms: Words,
+    cells: NDArray[np.uint8], frame: Frame, law: Thresholds, span: Any, scratch: Words
 ) -> None:
-    columns, top = np.uint64(len(black_below)), height - _ONE
-    sites = columns * height
+    """`span` is the number of the first pick, and how many to make."""
+    (black_below, black_from), (first, picks) = law, span
+    xs, ys, uniforms = scratch[0], scratch[1], scratch[2]
+    columns, height = np.uint64(len(black_below)), np.uint64(frame.height)
+    sites, top, periodic_x = columns * height, height - _ONE, frame.periodic_x
+    counter = frame.key + first * (GOLDEN + GOLDEN)
     for done in range(0, picks, BATCH):
         count = min(BATCH, picks - done)
         pick_sites(counter, GOLDEN + GOLDEN, columns, height, xs[:count], ys[:count])
@@ -166,9 +124,10 @@ def _update_sites(
             black = np.uint64(cells[site - height]) + cells[site + height]
             black += cells[site - _ONE if y > 0 else site + top]
             black += cells[site + _ONE if y < top else site - top]
-            ruled = rule >> (black + black + cells[site])
             # No branch on the noise: the processor could not predict it.
-            new = (ruled & np.uint64(uniform >= noisy_below)) | np.uint64(uniform < black_below[x])
+            new = (uniform < black_below[x]) | (
+                uniform >= black_from[x, black + black + cells[site]]
+            )
             cells[site] = new
             if periodic_x and x == 0:
                 cells[site + sites] = new

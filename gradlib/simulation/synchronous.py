@@ -1,91 +1,100 @@
-"""The kernel that updates every site at once."""
+"""The kernels that update every site of a packed lattice at once.
 
-from typing import Any
+Both take two lattices with a boundary column on each side, and swap them after each step.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gradlib._jit import kernel
-from gradlib.simulation.lanes import LANES, load, store
+from gradlib.simulation.chances import DIGITS, Digits, draw
+from gradlib.simulation.lanes import LANES, lane_numbers, load, store
 from gradlib.simulation.noise import TILE_WORDS, draw_noise
 from gradlib.simulation.packed import Words
-from gradlib.simulation.rules import obey
+from gradlib.simulation.rules import NoisyRule, obey
+from gradlib.simulation.streams import GOLDEN, mix
 
-_ZERO, _ONE, _TOP = np.uint64(0), np.uint64(1), np.uint64(63)
+_ONE, _ALL = np.uint64(1), ~np.uint64(0)
+_ONLY_LANE = np.diag(np.full(LANES, _ALL))
+_LANES_BEFORE = np.tril(np.full((LANES, LANES), _ALL), -1)
 
 
-@kernel(forceinline=True)
-def _obey_at_seam(rule: int, old: Words, x: int, k: int, last: int, top_row: np.uint64) -> Any:
-    """The rule for the first or last word of a column, where y wraps round."""
-    own = old[x, k]
-    carry_up = old[x, k - 1] >> _TOP if k > 0 else (old[x, last] >> top_row) & _ONE
-    carry_down = old[x, k + 1] << _TOP if k < last else (old[x, 0] & _ONE) << top_row
-    below, above = (own << _ONE) | carry_up, (own >> _ONE) | carry_down
-    return obey(rule, own, old[x - 1, k], old[x + 1, k], below, above)
+class Frame(NamedTuple):
+    """What stays the same throughout a lattice's run."""
+
+    height: int
+    first_column: int
+    periodic_x: bool
+    key: np.uint64
+
+
+class Chunk(NamedTuple):
+    """The work of one call: `steps` steps from `time` on, of columns `start` to `stop`."""
+
+    time: int
+    steps: int
+    start: int
+    stop: int
+
+
+@kernel(forceinline=True, _nrt=False)
+def _join_edges(old: Words) -> None:
+    for k in range(old.shape[1]):
+        old[0, k], old[-1, k] = old[-2, k], old[1, k]
+
+
+@kernel(forceinline=True, _nrt=False)
+def _sites(old: Words, x: int, k: int, height: int) -> Any:
+    """Lanes of (own, left, right, below, above) from word k of column x, and which are rows."""
+    stride, last, top_row = old.shape[1], (height - 1) >> 6, np.uint64((height - 1) & 63)
+    bottom = (x + 1) * stride
+    i = bottom + k
+    own, carry_up, carry_down = load(old, i), load(old, i - 1) >> 63, load(old, i + 1) << 63
+    rows = own | _ALL
+    if k == 0:  # y wraps round
+        lane = load(_ONLY_LANE, 0)
+        carry_up = carry_up & ~lane | lane & old[np.uint64(x + 1), np.uint64(last)] >> top_row
+    if k + LANES > last:
+        lane = load(_ONLY_LANE, LANES * (last & LANES - 1))
+        carry_down = carry_down & ~lane | lane & (old[np.uint64(x + 1), 0] & _ONE) << top_row
+        rows = load(_LANES_BEFORE, LANES * (last & LANES - 1)) | lane & ~(~_ONE << top_row)
+    left, right = load(old, i - stride), load(old, i + stride)
+    return (own, left, right, own << 1 | carry_up, own >> 1 | carry_down), rows
 
 
 @kernel(_nrt=False)  # no reference counting: it costs more than a short column's update
-def update_columns(
-    old: Words,
-    new: Words,
-    start: int,
-    stop: int,
-    height: int,
-    rule: int,
-    tables: NDArray[Any],
-    key: np.uint64,
-    time: int,
-    first_column: int,
-    noise: Words,
-) -> None:
-    """Write step `time` of columns `start` to `stop` into `new`.
-
-    Both lattices have a boundary column on each side. `tables` is empty without noise.
-    """
-    stride, last, top_row = old.shape[1], (height - 1) // 64, np.uint64((height - 1) % 64)
-    for x in range(start + 1, stop + 1):
-        for offset in range(0, last + 1, TILE_WORDS):
-            count = min(TILE_WORDS, last + 1 - offset)
-            if len(tables):
-                place = ((first_column + x - 1) << 24) + offset // TILE_WORDS
-                draw_noise(noise, count, tables[x - 1], key, time, place)
-            for k in range(0, count, LANES):
-                i = x * stride + offset + k
-                own, left, right = load(old, i), load(old, i - stride), load(old, i + stride)
-                below = (own << 1) | (load(old, i - 1) >> 63)
-                above = (own >> 1) | (load(old, i + 1) << 63)
-                ruled = obey(rule, own, left, right, below, above)
-                store(new, i, load(noise, k) | ruled & (load(noise, TILE_WORDS + k) ^ ~_ZERO))
-            if offset == 0:
-                word = _obey_at_seam(rule, old, x, 0, last, top_row)
-                new[x, 0] = noise[0] | word & ~noise[TILE_WORDS]
-        k = last % TILE_WORDS
-        word = noise[k] | _obey_at_seam(rule, old, x, last, last, top_row) & ~noise[TILE_WORDS + k]
-        new[x, last] = word & (~_ZERO >> (_TOP - top_row))
-        for k in range(last + 1, (last | (LANES - 1)) + 1):
-            new[x, k] = _ZERO
+def obey_rule(old: Words, new: Words, frame: Frame, law: NoisyRule, chunk: Chunk) -> None:
+    """Steps of a built-in rule."""
+    words, noise = (frame.height + 63) // 64, law.noise
+    for time in range(chunk.time, chunk.time + chunk.steps):
+        if frame.periodic_x:
+            _join_edges(old)
+        for x in range(chunk.start, chunk.stop):
+            for offset in range(0, words, TILE_WORDS):
+                count = min(TILE_WORDS, words - offset)
+                if len(law.tables):
+                    place = ((frame.first_column + x) << 24) + offset // TILE_WORDS
+                    draw_noise(noise, count, law.tables[x], frame.key, time, place)
+                for k in range(0, count, LANES):
+                    sites, rows = _sites(old, x, offset + k, frame.height)
+                    ruled = load(noise, k) | obey(law.rule, *sites) & ~load(noise, TILE_WORDS + k)
+                    store(new, (x + 1) * old.shape[1] + offset + k, ruled & rows)
+        old, new = new, old
 
 
-@kernel
-def run_steps(
-    old: Words,
-    new: Words,
-    steps: int,
-    periodic_x: bool,
-    start: int,
-    stop: int,
-    height: int,
-    rule: int,
-    tables: NDArray[Any],
-    key: np.uint64,
-    time: int,
-    first_column: int,
-) -> None:
-    """Take steps `time` onwards, swapping the two lattices after each."""
-    noise = np.zeros(2 * TILE_WORDS, np.uint64)
-    for now in range(time, time + steps):
-        if periodic_x:
-            for k in range(old.shape[1]):
-                old[0, k], old[-1, k] = old[-2, k], old[1, k]
-        update_columns(old, new, start, stop, height, rule, tables, key, now, first_column, noise)
+@kernel(_nrt=False)
+def draw_chances(old: Words, new: Words, frame: Frame, digits: Digits, chunk: Chunk) -> None:
+    """Steps of any rule. A site's random number depends on the key, the time, x and y alone."""
+    for time in range(chunk.time, chunk.time + chunk.steps):
+        if frame.periodic_x:
+            _join_edges(old)
+        moment = mix(mix(frame.key) + np.uint64(time) * GOLDEN)
+        for x in range(chunk.start, chunk.stop):
+            column = mix(moment + np.uint64(frame.first_column + x) * GOLDEN)
+            for k in range(0, (frame.height + 63) // 64, LANES):
+                sites, rows = _sites(old, x, k, frame.height)
+                state = (lane_numbers() + k) * DIGITS * GOLDEN + column
+                black = draw(digits, np.uint64(x), sites, state, 10)
+                store(new, (x + 1) * old.shape[1] + k, black & rows)
         old, new = new, old

@@ -4,29 +4,22 @@ from scipy.stats import chisquare
 
 import naive_phases
 from gradlib.simulation import sequential
+from gradlib.simulation.dynamics import Strip
 from gradlib.simulation.models import Model
-from gradlib.simulation.packed import pack, unpack
-from gradlib.simulation.sequential import pick_sites, sweep
+from gradlib.simulation.packed import pack
+from gradlib.simulation.sequential import pick_sites
 
 MV = Model("MV", 0.8, "sequential")
 
 
-def swept(opinions, **changes):
+def swept(opinions, model=MV, p=None, key=7, time=0, steps=3, periodic_x=False):
     height, columns = opinions.shape
-    options = {
-        "height": height,
-        "model": MV,
-        "p": np.linspace(0, 1, columns),
-        "key": np.uint64(7),
-        "time": 0,
-        "steps": 3,
-        "periodic_x": False,
-    }
-    words = pack(opinions)
-    sweep(words, **options | changes)
-    result = unpack(words, height)
-    assert np.array_equal(pack(result), words), "the padding must stay white"
-    return result
+    p = np.linspace(0, 1, columns) if p is None else p
+    strip = Strip(model, p, height=height, key=key, start=opinions, periodic_x=periodic_x)
+    strip.time = time
+    strip.advance(steps)
+    assert np.array_equal(pack(strip.opinions), strip.words), "the padding must stay white"
+    return strip.opinions
 
 
 @pytest.mark.parametrize("periodic_x", [False, True])
@@ -89,12 +82,9 @@ def test_matches_the_exact_markov_chain(periodic_x):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"height": 0}, "height"),
-        ({"height": 10**6}, "height"),
-        ({"p": [0.5]}, "p must"),
+        ({"p": [[0.5] * 3]}, "p must"),
         ({"p": [0.5, np.nan, 0.5]}, "p must"),
         ({"steps": -1}, "steps"),
-        ({"time": -1}, "time"),
     ],
 )
 def test_bad_input_is_refused(changes, message):
