@@ -1,7 +1,9 @@
 """Moments and logarithmic bins of sizes that span many decades."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,9 +13,19 @@ from gradlib.analysis.estimates import Estimate, jackknife
 
 _BINS_PER_OCTAVE = 2
 _MOST_BINS = 62 * _BINS_PER_OCTAVE - 1
+_FEWEST_IN_BIN = 30
 
 # Bin k holds the whole numbers from edge k up to, but not including, edge k + 1.
 _EDGES = np.unique(np.ceil(2 ** (np.arange(_MOST_BINS + 2) / _BINS_PER_OCTAVE)).astype(np.int64))
+
+
+@dataclass(frozen=True, eq=False)
+class SizeDistribution:
+    """The fraction `p` of clusters that have size `s`, averaged over logarithmic bins."""
+
+    s: NDArray[np.float64]
+    p: list[Estimate]
+    clusters: int
 
 
 def _tally(sizes: ArrayLike) -> tuple[NDArray[np.int64], NDArray[np.intp]]:
@@ -76,3 +88,26 @@ def log_bin_counts(sizes: ArrayLike) -> NDArray[np.int64]:
     totals = np.zeros(bins.max(initial=-1) + 1, np.int64)
     np.add.at(totals, bins, counts)
     return totals
+
+
+def add_counts(histograms: Sequence[Any]) -> NDArray[np.int64]:
+    """The sum of histograms that end at different bins."""
+    total = np.zeros(max(map(len, histograms)), np.int64)
+    for counts in histograms:
+        total[: len(counts)] += np.asarray(counts, np.int64)
+    return total
+
+
+def pool_histograms(histograms: Sequence[Any]) -> SizeDistribution:
+    """Pool the `log_bin_counts` of independent samples, in the bins that can have an error bar."""
+    total = add_counts(histograms)
+    counts = np.array([add_counts([each, 0 * total]) for each in histograms])
+    edges, fractions = log_bin_edges(len(total)), total / total.sum()
+    widths, kept = np.diff(edges), np.flatnonzero(total >= _FEWEST_IN_BIN)
+    scatter = np.std(counts - np.outer(counts.sum(axis=1), fractions), axis=0, ddof=1)
+    errors = scatter * np.sqrt(len(counts)) / total.sum()
+    return SizeDistribution(
+        s=np.sqrt(edges[:-1] * (edges[1:] - 1.0))[kept],
+        p=[Estimate(fractions[k] / widths[k], errors[k] / widths[k]) for k in kept],
+        clusters=int(total.sum()),
+    )

@@ -6,19 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gradlib._checks import check_int, check_positive
-from gradlib._limits import check_memory
-from gradlib._parallel import core_count, progress_bar, thread_map
+from gradlib._checks import check_positive
 from gradlib.analysis.estimates import Estimate, jackknife
+from gradlib.measurement.front import Front
+from gradlib.measurement.sampling import FEWEST_LATTICES, Job, open_job, plan
 from gradlib.measurement.survey import survey
-from gradlib.measurement.window import Front, sample_hull
-from gradlib.simulation.dynamics import strip_bytes
+from gradlib.measurement.window import Sums, watch_hulls
 from gradlib.simulation.models import Model, as_model
-from gradlib.simulation.streams import stream_key
 
-_FIRST_SAMPLES = 32  # enough to know the error bar itself to 13%
-_MAX_SAMPLES = 10**7
-_MAX_WALK = 1e13  # steps in one sample: days on one core
+_FIRST_ROUND = 0.8  # of the runs that the plan expects
 
 
 @dataclass(frozen=True)
@@ -62,28 +58,17 @@ def pool_samples(samples: Sequence[Sequence[int]], *, origin: float, g: float) -
     )
 
 
-def _choose_height(front: Front, precision: float) -> int:
-    """Tall enough to be unbiased, and taller where more rows are needed in any case."""
-    # The relative variance of the width is about 0.03 correlation lengths over the rows.
-    rows_each = 0.03 * front.correlation_length / min(max(precision, 1e-6), 1) ** 2 / _FIRST_SAMPLES
-    efficient = 4096 if front.relaxation else 32768
-    return max(front.least_height, min(efficient, 256 * math.ceil(rows_each / 256)))
+def hull_of(front: Front, precision: float, job: Job) -> HullStatistics:
+    """`measure_hull` for a front that has been surveyed."""
+    run, expected = plan(front, precision)
 
+    def pool(runs: list[list[Sums]]) -> tuple[HullStatistics, Estimate]:
+        samples = [sums for lattices in runs for sums in lattices]
+        hull = pool_samples(samples, origin=front.centre, g=front.g)
+        return hull, hull.width
 
-def _workers_that_fit(front: Front, height: int, workers: int) -> int:
-    if front.model.independent:
-        if height * front.width**0.75 > _MAX_WALK:
-            raise ValueError(f"g = {front.g:g} is too small: one hull would take days to walk")
-        return workers
-    columns = len(front.window())
-    front.check_size(height, columns)
-    for count in range(workers, 1, -1):
-        try:
-            check_memory(count * strip_bytes(height, columns), "lattices")
-        except ValueError:
-            continue
-        return count
-    return 1
+    runs = max(1 if run.replicas else FEWEST_LATTICES, int(_FIRST_ROUND * expected))
+    return job.repeat(run, watch_hulls, pool, runs=runs, precision=precision)
 
 
 def measure_hull(
@@ -117,36 +102,6 @@ def measure_hull(
         Show a bar on stderr once the work has taken two seconds.
     """
     model, g = as_model(model), check_positive("g", g)
-    precision, seed = check_positive("precision", precision), check_int("seed", seed)
-    workers = core_count() if workers is None else check_int("workers", workers, minimum=1)
-
-    with progress_bar(_FIRST_SAMPLES, f"{model}, g = {g:g}", progress) as bar:
-
-        def heartbeat() -> None:
-            bar.update(0)
-
-        [(_, front)] = thread_map(lambda _: survey(model, g), [None], 1, heartbeat=heartbeat)
-        height = _choose_height(front, precision)
-        workers = _workers_that_fit(front, height, workers)
-
-        def sample(index: int) -> tuple[int, ...]:
-            key = stream_key(seed, "measure_hull", model, g, height, index)
-            return sample_hull(front, height=height, key=key)
-
-        samples: dict[int, tuple[int, ...]] = {}
-        wanted = _FIRST_SAMPLES
-        while True:
-            missing = range(len(samples), wanted)
-            for index, sums in thread_map(sample, missing, workers, heartbeat=heartbeat):
-                samples[index] = sums
-                bar.update()
-            hull = pool_samples([samples[i] for i in range(wanted)], origin=front.centre, g=g)
-            if hull.width.error <= precision * abs(hull.width.value):
-                return hull
-            shortfall = min(hull.width.error / abs(hull.width.value) / precision, 1e9)
-            bar.total = wanted = math.ceil(1.1 * wanted * shortfall**2)
-            if wanted > _MAX_SAMPLES:
-                raise ValueError(
-                    f"precision = {precision:g} would take {wanted:.0e} lattices, and the limit "
-                    f"is {_MAX_SAMPLES:.0e}: ask for less"
-                )
+    precision = check_positive("precision", precision)
+    with open_job(f"{model}, g = {g:g}", seed, workers, progress) as job:
+        return hull_of(job.wait_for(lambda: survey(model, g, brief=True)), precision, job)

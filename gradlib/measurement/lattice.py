@@ -1,17 +1,19 @@
 """One lattice, to look at or to analyse."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gradlib._checks import check_int, check_positive
 from gradlib._limits import check_memory
+from gradlib.measurement.front import Front
 from gradlib.measurement.survey import published_threshold, survey
-from gradlib.measurement.window import Front, hull_inside, settle
-from gradlib.simulation.dynamics import MAX_HEIGHT, Strip, strip_bytes
+from gradlib.measurement.window import cautious_run, settle, start
+from gradlib.simulation.dynamics import MAX_HEIGHT, strip_bytes
 from gradlib.simulation.models import Model, as_model
+from gradlib.simulation.packed import unpack
 from gradlib.simulation.streams import stream_key
 
 
@@ -78,21 +80,19 @@ def simulate(
     else:
         front = survey(model, g, height=height)
 
-    def run(x: range) -> Strip:
+    run = cautious_run(front, height)
+    if steps is not None and columns is None:  # the front sets out from where IP has it
+        first = survey("IP", g)
+        distance = math.ceil(abs(first.centre - front.centre) / g)
+        run = replace(run, half=max(run.half, distance + first.half_window))
+
+    for x in [range(-(columns // 2), columns - columns // 2)] if columns else run.windows():
         _check_fits(height, len(x))
         if steps is None:
-            return settle(front, x, height=height, key=key)
-        strip = Strip(model, front.p(x), height=height, key=key, first_column=x[0])
-        strip.advance(steps)
-        return strip
-
-    if columns is not None:
-        strip = run(range(-(columns // 2), columns - columns // 2))
-    else:
-        half = front.half_window
-        if steps is not None:  # the front sets out from where IP has it
-            start = survey("IP", g)
-            half = max(half, math.ceil(abs(start.centre - front.centre) / g) + start.half_window)
-        while hull_inside(front, strip := run(front.window(half))) is None:
-            half += half // 2
-    return Lattice(strip.opinions, strip.p)
+            strip = settle(run, x, key)
+        else:
+            strip = start(run, x, key, "random")
+            strip.advance(steps)
+        if columns or run.hull(strip.words, x):
+            break
+    return Lattice(unpack(strip.words, height), strip.p)

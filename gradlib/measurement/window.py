@@ -1,160 +1,153 @@
-"""Sampling the hull in a window of columns around the front."""
+"""Watching a front in a window of columns, which widens whenever it proves too narrow."""
 
-import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import reduce
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gradlib._limits import check_memory
 from gradlib.geometry.hull import HullSums, NoSpanningCluster, hull_sums, independent_hull_sums
-from gradlib.simulation.dynamics import Strip, strip_bytes
-from gradlib.simulation.models import Model
+from gradlib.measurement.front import Front
+from gradlib.simulation.dynamics import Strip
+from gradlib.simulation.packed import Words
+from gradlib.simulation.replicas import Replicas
 
-_MAX_UPDATES = 1e16  # over a week on one core
+Seen = TypeVar("Seen")
+Sums = tuple[int, int, int, int]  # rows, steps, sum of x and sum of x², over some hulls
+
+_WALKS_PER_RELAXATION = 16  # a walk costs a few steps, and fine detail renews itself in a few
+_SPACINGS = 2, 1000  # the fewest and the most steps between walks
 
 
 @dataclass(frozen=True)
-class Front:
-    """A rough description of a model's front at one gradient, good enough to plan a run.
+class Run:
+    """How a lattice is brought to its steady state and watched.
 
     Attributes
     ----------
-    centre
-        The value of p at x = 0.
-    width
-        The hull's width, in columns.
-    relaxation
-        The steps in which the lattice forgets its past by a factor of e. It is 0 for models
-        that freeze or that have independent sites.
+    half, margin
+        The columns on each side of x = 0 that are tried first, and those that a hull must
+        leave free at each edge.
+    snapshots, spacing
+        How often the lattice is looked at after its burn-in, and the steps in between.
+    replicas
+        Whether to run 64 lattices at once, as `Replicas`.
     """
 
-    model: Model
-    g: float
-    centre: float
-    width: float
-    relaxation: float
-
-    @property
-    def sharp(self) -> bool:
-        """Whether two ordered phases meet here, so that only the gradient holds the front."""
-        return self.model.rule == "MV" and self.g <= 1e-3 and self.g * self.relaxation > 0.5
-
-    @property
-    def burn_in(self) -> int:
-        """Steps from a straight front at x = 0 until the start biases the width by under 1e-3."""
-        if self.sharp:  # only the roughness must build up, and variances relax twice as fast
-            return math.ceil(4 * self.relaxation)
-        # The start's error in the density must die to 1e-3 of the contrast across the front.
-        response = max(1, self.relaxation * (1 - self.model.q))
-        contrast = min(1, self.g * max(self.width, 1) * response)
-        return math.ceil(self.relaxation * math.log(1e3 / contrast))
-
-    @property
-    def correlation_length(self) -> float:
-        """A generous figure, in rows. News diffuses along the front with D = 1/4 at most."""
-        return max(2 * self.width, 0.5 * math.sqrt(self.relaxation), 1)
-
-    @property
-    def least_height(self) -> int:
-        """Twelve correlation lengths: the bias of the pooled width is then far below 1e-3."""
-        return 256 * math.ceil(12 * self.correlation_length / 256)
-
-    @property
-    def margin(self) -> float:
-        """The columns that the hull must leave between itself and a window's edge."""
-        return 0.5 * self.width + 6
-
-    @property
-    def half_window(self) -> int:
-        """Columns on each side of x = 0 that nearly always hold the hull and its margin."""
-        return math.ceil(5 * self.width + 4 + self.margin)
-
-    def window(self, half: int | None = None) -> range:
-        """The columns within `half` of x = 0, up to the first with p = 0 and the first with 1."""
-        half = self.half_window if half is None else half
-        left, right = min(half, self.centre / self.g), min(half, (1 - self.centre) / self.g)
-        return range(-math.ceil(left), math.ceil(right) + 1)
-
-    def p(self, x: range) -> NDArray[np.float64]:
-        """The probability of black in these columns."""
-        return np.clip(self.centre + min(self.g, 1) * np.arange(x.start, x.stop), 0, 1)
+    front: Front
+    height: int
+    half: int
+    margin: float
+    burn_in: int
+    snapshots: int = 1
+    spacing: int = 0
+    replicas: bool = False
 
     def holds(self, hull: HullSums, x: range) -> bool:
         """Whether a hull keeps clear of each edge at which the window cuts the lattice short."""
-        left = hull.min_x >= x[0] + self.margin or -x[0] >= self.centre / self.g
-        right = hull.max_x <= x[-1] - self.margin or x[-1] >= (1 - self.centre) / self.g
+        first, last = self.front.ends
+        left = hull.min_x >= x[0] + self.margin or x[0] <= first
+        right = hull.max_x <= x[-1] - self.margin or x[-1] >= last
         return left and right
 
-    def check_size(self, height: int, columns: float, *, copies: int = 1) -> None:
-        """Refuse lattices that would not fit in memory, or not reach their steady state."""
-        what = f"{self.model} at g = {self.g:g}, on {height:.6g} x {columns:.6g} sites,"
-        check_memory(copies * strip_bytes(height, columns), what)
-        if (updates := float(height) * columns * self.burn_in) > _MAX_UPDATES:
-            raise ValueError(
-                f"{what} needs {updates:.0e} updates to reach its steady state, and the limit "
-                f"is {_MAX_UPDATES:.0e}: raise g, or take q further from 1"
-            )
-
-
-def settle(front: Front, x: range, *, height: int, key: np.uint64) -> Strip:
-    """The columns `x` in their steady state."""
-    front.check_size(height, len(x))
-    noisy = front.relaxation > 0
-    start = "step" if noisy else "random"
-    strip = Strip(front.model, front.p(x), height=height, key=key, first_column=x[0], start=start)
-    if noisy:
-        strip.advance(front.burn_in)
-    elif not front.model.independent:
-        strip.freeze()
-    return strip
-
-
-def hull_inside(front: Front, strip: Strip) -> HullSums | None:
-    """The strip's hull, with x counted from the front, or None if it needs a wider window."""
-    try:
-        hull = hull_sums(strip.words, strip.height).shifted(strip.first_column)
-    except NoSpanningCluster:
-        return None
-    x = range(strip.first_column, strip.first_column + len(strip.p))
-    return hull if front.holds(hull, x) else None
-
-
-def _hulls(
-    front: Front, x: range, height: int, key: np.uint64, relaxations: float
-) -> list[HullSums] | None:
-    if front.model.independent:
+    def hull(self, words: Words, x: range) -> HullSums | None:
+        """The hull of the columns `x`, or None if it needs a wider window."""
         try:
-            walked = independent_hull_sums(
-                front.centre, front.g, first_column=x[0], columns=len(x), height=height, key=key
+            hull = hull_sums(words, self.height).shifted(x[0])
+        except NoSpanningCluster:
+            return None
+        return hull if self.holds(hull, x) else None
+
+    def windows(self) -> Iterator[range]:
+        """The window to try first, and then ever wider ones."""
+        half = self.half
+        while True:
+            yield self.front.window(half)
+            half += half // 2
+
+
+def cautious_run(front: Front, height: int, relaxations: float = 0) -> Run:
+    """A run with the front's own generous window and burn-in, watched for `relaxations` times."""
+    fewest, most = _SPACINGS
+    spacing = min(max(fewest, round(front.relaxation / _WALKS_PER_RELAXATION)), most)
+    snapshots = 1 + int(relaxations * front.relaxation / spacing)
+    return Run(front, height, front.half_window, front.margin, front.burn_in, snapshots, spacing)
+
+
+def start(run: Run, x: range, key: np.uint64, state: str) -> Strip | Replicas:
+    """The columns `x` at time 0, in the `state` "random", "white", "black" or "step"."""
+    model, p = run.front.model, run.front.p(x)
+    if not run.replicas:
+        return Strip(model, p, height=run.height, key=key, first_column=x[0], start=state)
+    replicas = Replicas(model, p, height=run.height, key=key, start=state)
+    if state == "step":  # at x = 0, which need not be the window's middle
+        replicas.words[:] = np.where(np.array(x) < 0, 0, ~np.uint64(0))[:, None]
+    return replicas
+
+
+def settle(run: Run, x: range, key: np.uint64) -> Strip | Replicas:
+    """The columns `x` in their steady state."""
+    run.front.check_size(run.height, len(x))
+    noisy = run.front.relaxation > 0
+    lattice = start(run, x, key, "step" if noisy else "random")
+    if noisy:
+        lattice.advance(run.burn_in)
+    elif isinstance(lattice, Replicas):
+        while not lattice.settled():
+            lattice.advance(2)
+    elif not run.front.model.independent:
+        lattice.freeze()
+    return lattice
+
+
+def watch(
+    run: Run, key: np.uint64, observe: Callable[[Words, range], Seen | None]
+) -> list[list[Seen]]:
+    """What ``observe(words, x)`` sees, as ``[lattice][snapshot]``.
+
+    If it returns None, the run is repeated in a wider window. That keeps its key, and so its
+    noise: drawing a fresh sample instead would select against wide hulls and large clusters.
+    """
+
+    def attempt(x: range) -> list[list[Seen]] | None:
+        lattice, history = settle(run, x, key), []
+        for snapshot in range(run.snapshots):
+            lattice.advance(run.spacing if snapshot else 0)
+            now = []
+            for words in lattice.packed() if isinstance(lattice, Replicas) else [lattice.words]:
+                if (seen := observe(words, x)) is None:
+                    return None
+                now.append(seen)
+            history.append(now)
+        return [list(series) for series in zip(*history, strict=True)]
+
+    return next(filter(None, map(attempt, run.windows())))
+
+
+def watch_hulls(run: Run, key: np.uint64) -> list[Sums]:
+    """The sums over all the hulls of each lattice of one run."""
+    front = run.front
+
+    def walk(x: range) -> HullSums | None:
+        try:
+            hull = independent_hull_sums(
+                front.centre, front.g, first_column=x[0], columns=len(x), height=run.height, key=key
             ).shifted(x[0])
         except NoSpanningCluster:
             return None
-        return [walked] if front.holds(walked, x) else None
+        return hull if run.holds(hull, x) else None
 
-    strip = settle(front, x, height=height, key=key)
-    # A walk costs a few steps, and the hull's fine detail renews itself within a few.
-    spacing = min(max(2, round(front.relaxation / 16)), 1000)
-    hulls: list[HullSums] = []
-    for _ in range(1 + int(relaxations * front.relaxation / spacing)):
-        strip.advance(spacing if hulls else 0)
-        if (hull := hull_inside(front, strip)) is None:
-            return None
-        hulls.append(hull)
-    return hulls
+    if front.model.independent:
+        lattices = [[next(filter(None, map(walk, run.windows())))]]
+    else:
+        lattices = watch(run, key, run.hull)
+    return [(run.height * len(hulls), *reduce(HullSums.joined, hulls)[:3]) for hulls in lattices]
 
 
-def sample_hull(
-    front: Front, *, height: int, key: np.uint64, relaxations: float = 8
-) -> tuple[int, int, int, int]:
+def sample_hull(front: Front, *, height: int, key: np.uint64, relaxations: float = 8) -> Sums:
     """One independent sample: (rows, steps, sum of x, sum of x²) over all its hulls.
 
-    A noisy model gives many hulls, spread over `relaxations` relaxation times. If one comes
-    near an edge, the sample is rerun in a wider window. It keeps its key, and so its noise:
-    drawing a fresh sample instead would select against wide hulls.
+    A noisy model gives many hulls, spread over `relaxations` relaxation times.
     """
-    half = front.half_window
-    while (hulls := _hulls(front, front.window(half), height, key, relaxations)) is None:
-        half += half // 2
-    return height * len(hulls), *reduce(HullSums.joined, hulls)[:3]
+    return watch_hulls(cautious_run(front, height, relaxations), key)[0]

@@ -1,0 +1,142 @@
+"""The sizes of the clusters near the front, to a requested precision."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gradlib._checks import check_positive
+from gradlib.analysis.distributions import (
+    SizeDistribution,
+    add_counts,
+    log_bin_counts,
+    moment_ratio,
+    pool_histograms,
+    power_sums,
+)
+from gradlib.analysis.estimates import Estimate
+from gradlib.geometry.clusters import cluster_table
+from gradlib.geometry.hull import NoSpanningCluster, hull_sums
+from gradlib.measurement.front import Front
+from gradlib.measurement.sampling import FEWEST_LATTICES, open_job, plan
+from gradlib.measurement.survey import published_threshold, survey
+from gradlib.measurement.window import Run, watch
+from gradlib.simulation.models import Model, as_model
+from gradlib.simulation.packed import Words
+
+Tally = tuple[list[int], NDArray[np.int64]]  # power sums, and counts in logarithmic bins
+
+MARGIN = 16  # columns that keep a window's edge from acting on the sites that are measured
+
+_ORDERS = (2, 3, 4)
+_STEPS_PER_COUNT = 16  # about what labelling a lattice costs
+_HEIGHT_IN_WIDTHS = 24  # so that a large cluster hardly ever wraps and goes uncounted
+_TALL = 4096  # rows of a lattice that is counted only once
+
+
+@dataclass(frozen=True, eq=False)
+class ClusterStatistics:
+    r"""The black clusters that do not wrap and that come within a hull width of the front.
+
+    Attributes
+    ----------
+    distribution
+        The fraction ``p`` of them that have size ``s``, and the number of ``clusters``.
+    moment_ratios
+        :math:`\langle s^{n+1} \rangle / \langle s^n \rangle` for n = 2, 3 and 4. Each
+        measures the size at which the distribution is cut off.
+    samples
+        The number of independent runs.
+    """
+
+    distribution: SizeDistribution
+    moment_ratios: dict[int, Estimate]
+    samples: int
+
+
+def sizes_near_front(words: Words, height: int, centre: float | None) -> NDArray[np.int64] | None:
+    """The sizes of the non-wrapping clusters with a site less than a hull width from `centre`.
+
+    A `centre` of None stands for the hull's mean. The result is None if the hull or one of the
+    clusters comes near an edge, so that the window may have cut it.
+    """
+    try:
+        hull = hull_sums(words, height)
+    except NoSpanningCluster:
+        return None
+    table = cluster_table(words, height)
+    centre = hull.sum_x / hull.length if centre is None else centre
+    first, last = math.floor(centre - hull.width) + 1, math.ceil(centre + hull.width) - 1
+    counted = (table.max_x >= first) & (table.min_x <= last) & ~table.wraps_y & (first <= last)
+    left = table.min_x[counted].min(initial=min(hull.min_x, first))
+    right = table.max_x[counted].max(initial=max(hull.max_x, last))
+    return table.sizes[counted] if left >= MARGIN and right < len(words) - MARGIN else None
+
+
+def _plan(front: Front, precision: float) -> Run:
+    run, _ = plan(front, precision)
+    spacing = max(_STEPS_PER_COUNT, run.spacing // _STEPS_PER_COUNT)
+    if run.replicas:
+        height = max(run.height, math.ceil(_HEIGHT_IN_WIDTHS * front.width))
+    else:
+        height = max(front.least_height, 0 if front.relaxation else _TALL)
+    return replace(
+        run,
+        height=height,
+        half=front.half_window + MARGIN,
+        snapshots=1 + run.burn_in // spacing,  # as long again as the burn-in
+        spacing=spacing,
+    )
+
+
+def _count_clusters(run: Run, key: np.uint64) -> Tally:
+    rng, known = np.random.default_rng(key), published_threshold(run.front.model) is not None
+
+    def observe(words: Words, x: range) -> NDArray[np.int64] | None:
+        # With its centre anywhere in a column, the stripe holds 2 w columns on average.
+        return sizes_near_front(words, run.height, rng.uniform(-0.5, 0.5) - x[0] if known else None)
+
+    lattices = [np.concatenate(snapshots) for snapshots in watch(run, key, observe)]
+    sizes = np.concatenate(lattices)
+    return power_sums(sizes, max(_ORDERS) + 1), log_bin_counts(sizes)
+
+
+def _pool(tallies: list[Tally]) -> tuple[ClusterStatistics, Estimate]:
+    sums, histograms = zip(*tallies, strict=True)
+    if sum(row[0] > 0 for row in sums) < len(sums) / 2:
+        raise ValueError(
+            f"only {add_counts(histograms).sum()} clusters lie near the front in {len(sums)} "
+            "lattices, too few to measure: try a smaller g"
+        )
+    ratios = {n: moment_ratio(sums, n) for n in _ORDERS}
+    return ClusterStatistics(pool_histograms(histograms), ratios, len(sums)), ratios[_ORDERS[0]]
+
+
+def measure_clusters(
+    model: Model | str,
+    g: float,
+    *,
+    precision: float = 0.05,
+    seed: int = 1,
+    workers: int | None = None,
+    progress: bool = True,
+) -> ClusterStatistics:
+    """Measure the sizes of the clusters near the front, as the paper does.
+
+    It counts the black clusters that do not wrap and that have a site in the stripe
+    ``|x| < w``. The stripe is centred on the paper's p_c or, where there is none, on each hull.
+
+    Parameters
+    ----------
+    precision
+        The relative standard error to reach in the moment ratio of order 2.
+    model, g, seed, workers, progress
+        As for `measure_hull`.
+    """
+    model, g = as_model(model), check_positive("g", g)
+    precision = check_positive("precision", precision)
+    with open_job(f"Clusters of {model}, g = {g:g}", seed, workers, progress) as job:
+        front = job.wait_for(lambda: survey(model, g, brief=True))
+        run = _plan(replace(front, bounded=False), precision)
+        return job.repeat(run, _count_clusters, _pool, runs=FEWEST_LATTICES, precision=precision)

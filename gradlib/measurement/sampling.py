@@ -1,0 +1,148 @@
+"""Planning the cheapest unbiased runs, and repeating them until a result is precise enough."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from gradlib._checks import check_int
+from gradlib._limits import check_memory, core_count
+from gradlib._parallel import progress_bar, thread_map
+from gradlib.analysis.estimates import Estimate
+from gradlib.measurement.front import BLOCK, Front, round_up
+from gradlib.measurement.window import Run
+from gradlib.simulation.dynamics import strip_bytes
+from gradlib.simulation.replicas import REPLICAS
+from gradlib.simulation.streams import stream_key
+
+Sample = TypeVar("Sample")
+Result = TypeVar("Result")
+
+FEWEST_LATTICES = 24  # enough to know the error bar itself to 15%
+
+_MOST_LATTICES = 10**7
+_MOST_REPLICA_SITES = 2**23  # 200 MB
+_LONGEST_WALK = 1e13  # steps in one sample: days on one core
+
+# These keep the width's bias near 1e-3 or below.
+_HEIGHT_IN_WIDTHS = 8
+_HEIGHT_IN_DIFFUSION_LENGTHS = 7
+_SHARP_BURN_IN = 2  # relaxation times
+
+# These only trade one cost against another.
+_VARIANCE = 0.3  # of ln(width) from one hull, times its rows over its width
+_REACH = 3.7  # widths from the centre, which one hull in a hundred passes
+_NOISY_REACH = 4.5  # a lattice that is watched for long has more chances
+_SPARE_COLUMNS = 6
+_MARGIN = 2
+_LOOKS_PER_MEMORY = 3
+_LONGEST_WATCH = 12  # burn-ins
+_TALL = 4096  # rows, beyond which the engine gains nothing
+_STEPS_PER_LOOK = 2  # what a walk costs on a large lattice
+_OVERHEAD = 200_000  # site updates that cost as much as Python does for each look
+
+
+def plan(front: Front, precision: float) -> tuple[Run, float]:
+    """A run that suits this precision of the width, and about how many of them it will take."""
+    width = max(front.width, 1)
+    reach = _NOISY_REACH if front.relaxation else _REACH
+    half = math.ceil(reach * width + _SPARE_COLUMNS)
+    least = max(_HEIGHT_IN_WIDTHS * width, _HEIGHT_IN_DIFFUSION_LENGTHS * front.diffusion_length)
+    sequential = front.model.update == "sequential" and not front.model.independent
+    replicas = sequential and least * 2 * half < _MOST_REPLICA_SITES
+    lattices, block = (REPLICAS, 16) if replicas else (FEWEST_LATTICES, BLOCK)
+    height = round_up(least, block)
+    run = Run(front, height, half, _MARGIN, front.burn_in, replicas=replicas)
+    rows = _VARIANCE * width / min(max(precision, 1e-9), 1) ** 2  # to walk in all
+
+    if front.relaxation:
+        # A hull that is wider than news can spread is renewed by the change of a few sites.
+        memory = front.relaxation * (front.diffusion_length / width) ** 0.75
+        look = _STEPS_PER_LOOK + _OVERHEAD / (height * 2 * half)
+        spacing = math.ceil(max(look, memory / _LOOKS_PER_MEMORY))
+        rows *= max(1, memory / spacing)
+        burn_in = math.ceil(_SHARP_BURN_IN * front.relaxation) if front.sharp else front.burn_in
+        snapshots = min(rows / lattices / height, _LONGEST_WATCH * burn_in / spacing)
+        run = replace(run, burn_in=burn_in, snapshots=max(1, round(snapshots)), spacing=spacing)
+
+    tallest = BLOCK if replicas else _TALL
+    taller = block * int(min(rows / lattices / run.snapshots, tallest) / block)
+    run = replace(run, height=max(height, taller))
+    return run, rows / (run.height * run.snapshots * (REPLICAS if replicas else 1))
+
+
+@dataclass(frozen=True)
+class Job:
+    """The seed, the threads and the progress bar of one call of a measurement."""
+
+    seed: int
+    workers: int
+    bar: Any
+
+    def wait_for(self, function: Callable[[], Result]) -> Result:
+        """Call `function` while the bar shows signs of life."""
+        [(_, result)] = thread_map(lambda _: function(), [None], 1, heartbeat=self._beat)
+        return result
+
+    def repeat(
+        self,
+        run: Run,
+        sample: Callable[[Run, np.uint64], Sample],
+        pool: Callable[[list[Sample]], tuple[Result, Estimate]],
+        *,
+        runs: int,
+        precision: float,
+    ) -> Result:
+        """Take `runs` samples, and then more until the estimate that `pool` names is precise."""
+        front, workers = run.front, _workers_that_fit(run, self.workers)
+        labels = sample.__name__, front.model, front.g, run.height
+
+        def take(index: int) -> Sample:
+            return sample(run, stream_key(self.seed, *labels, index))
+
+        samples: dict[int, Sample] = {}
+        while True:
+            if runs > _MOST_LATTICES:
+                raise ValueError(
+                    f"precision = {precision:g} would take over {_MOST_LATTICES:.0e} lattices, "
+                    "which is the limit: ask for less"
+                )
+            missing = range(len(samples), runs)
+            self.bar.total = self.bar.n + len(missing)
+            for index, taken in thread_map(take, missing, workers, heartbeat=self._beat):
+                samples[index] = taken
+                self.bar.update()
+            result, estimate = pool([samples[index] for index in range(runs)])
+            if estimate.error <= precision * abs(estimate.value):
+                return result
+            shortfall = min(estimate.error / abs(estimate.value) / precision, _MOST_LATTICES)
+            runs = math.ceil(1.05 * runs * shortfall**2)
+
+    def _beat(self) -> None:
+        self.bar.update(0)
+
+
+@contextmanager
+def open_job(title: str, seed: int, workers: int | None, progress: bool) -> Iterator[Job]:
+    """Check the arguments that every measurement takes, and show its bar."""
+    seed = check_int("seed", seed)
+    workers = core_count() if workers is None else check_int("workers", workers, minimum=1)
+    with progress_bar(FEWEST_LATTICES, title, progress) as bar:
+        yield Job(seed, workers, bar)
+
+
+def _workers_that_fit(run: Run, workers: int) -> int:
+    front, columns = run.front, len(run.front.window(run.half))
+    if front.model.independent and run.height * front.width**0.75 > _LONGEST_WALK:
+        raise ValueError(f"g = {front.g:g} is too small: one hull would take days to walk")
+    each = strip_bytes(run.height, columns) * (REPLICAS if run.replicas else 1)
+    for count in range(workers, 1, -1):
+        try:
+            check_memory(count * each, "lattices")
+        except ValueError:
+            continue
+        return count
+    return workers if front.model.independent else 1
