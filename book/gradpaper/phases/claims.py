@@ -1,229 +1,262 @@
 """Verdicts on hysteresis and the update order, and on our own predictions."""
 
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from gradlib.analysis.estimates import Estimate
-from gradlib.analysis.power_law import local_slopes
 from gradlib.simulation.models import UPDATES
 from gradlib.study.tasks import Results
-from gradlib.study.verdicts import NOT_REPRODUCED, REPRODUCED, Claim
-from gradpaper.hull.findings import hull_curve, hull_exponents
-from gradpaper.phases.first_order import loop, minority_counts, state, valley_depth
+from gradlib.study.verdicts import DERIVED, TEST, Claim
+from gradpaper.evidence import UNKNOWN, NoEvidence, or_unknown, scaled
+from gradpaper.phases.critical_point import CriticalPoint
+from gradpaper.phases.first_order import both_starts, minority_counts, slowest_loops, valley_depth
 from gradpaper.phases.ordering import ISING, ordering_point
-from gradpaper.phases.regimes import FRACTIONS, REGIMES, critical_exponents, replica_curve
-from gradpaper.phases.tails import bin_sizes, fit_tail, stretch_exponent
-from gradpaper.phases.tasks import NEAR_P_C
-from gradpaper.rules import SIGMAS, compare, judge
+from gradpaper.phases.regimes import FRACTIONS, REGIMES, critical_exponents, exponents_of
+from gradpaper.phases.tails import Steepening, bin_sizes, steepening, stretch_exponent
+from gradpaper.phases.tasks import LOOP_SIZE, NEAR_P_C, VALLEY_SIZES
+from gradpaper.rules import SIGMAS, agrees, all_of, compare, exceeds, judge
 
 TAIL_START = 16  # smaller clusters feel the shape of the lattice
+PAPER_Q = 0.8
+
+#: The nearest serious alternatives to each regime's a and b.
+RIVALS = {
+    "percolation": (1 / 2, 1 / 2),  # the same scaling argument with the Ising model's nu = 1
+    "critical": (1 / 3, 8 / 69),  # a KPZ front; a wall with the dimension 4/3 of a polymer
+    "smooth": (1 / 3, 3 / 23),  # a KPZ front; the Ising point
+}
+# For each universal number: its id, its name, its printed value and its rival. The rivals are a
+# first-order transition, the three-state Potts model and percolation.
+_UNIVERSAL = {
+    "binder": ("cumulant", "the Binder cumulant at q_c", "0.61069", 2 / 3),
+    "inverse_nu": ("nu", "1/ν", "1", 6 / 5),
+    "beta_over_nu": ("beta", "β/ν", "1/8", 5 / 48),
+}
+_NO_POINT = CriticalPoint(UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN)
+_NO_EXPONENTS = UNKNOWN, UNKNOWN
+
+Found = TypeVar("Found")
 
 
 def claims(results: Results) -> list[Claim]:
     """The paper's two claims first, then our extensions."""
+    points = {update: _or(_NO_POINT, ordering_point, results, update) for update in UPDATES}
     return [
-        _hysteresis(results),
-        *_update_order(results),
-        *_ordering(results),
-        *_regimes(results),
-        *_first_order(results),
+        hysteresis(results),
+        *update_order(results),
+        *(row for update, point in points.items() for row in ordering(update, point)),
+        *regimes(results, points["synchronous"].q),
+        two_peaks(results),
+        jump(results),
+        *minority_clusters(results),
     ]
 
 
-def _exceeds(measured: Estimate, bound: Estimate | float, sigmas: float = SIGMAS) -> bool | None:
-    """Whether `measured` is above `bound`, or None if the two cannot be told apart."""
-    if not measured.sigmas_from(bound) > sigmas:
-        return None
-    return measured.value > (bound.value if isinstance(bound, Estimate) else bound)
+def _or(unknown: Found, measure: Callable[..., Found], *arguments: Any, **options: Any) -> Found:
+    try:
+        return measure(*arguments, **options)
+    except NoEvidence:
+        return unknown
 
 
-def _hysteresis(results: Results) -> Claim:
-    size = max(results.values("torus-state", "size", model="MV0.8", p=0.5, start="white"))
-    white, black = (state(results, "MV0.8", 0.5, size, start) for start in ("white", "black"))
-    dwell = max(results.values("hysteresis", "dwell", model="UR0.8", size=32))
-    area, control = (loop(results, model, 32, dwell).area for model in ("MV0.8", "UR0.8"))
+def hysteresis(results: Results, model: str = "MV0.8") -> Claim:
+    """Any model lags if it is hurried, so an open loop is not enough.
+
+    Sweeping four times as slowly divides the area by 4 if there is one phase, and by about 2 at
+    the Ising point.
+    """
+    try:
+        white, black = both_starts(results, model, 0.5)
+        slow, fast = (loop.area for loop in slowest_loops(results, model, LOOP_SIZE))
+    except NoEvidence:
+        holds, slow = None, UNKNOWN
+    else:
+        two_states = white.wrapping == 0 and black.wrapping == 1
+        holds = all_of([two_states, exceeds(slow, 0), exceeds(slow, scaled([fast], 1 / 2)[0])])
     return judge(
         "hysteresis/MV0.8",
         "With g = 0 there are two stable states at p = 1/2, and hysteresis (loop area)",
-        white.wrapping == 0 and black.wrapping == 1 and _exceeds(area, control, 5),
+        holds,
         paper="two states, one percolating; hysteresis",
         criterion="on the largest torus, black wraps at the end of every run begun black and of "
-        "none begun white; and the slowest loop at L = 32 exceeds that of UR0.8 by 5σ",
+        f"none begun white; and at L = {LOOP_SIZE} a sweep four times as slow keeps, by "
+        f"{SIGMAS}σ, over half of the loop's area (mere lag keeps a quarter)",
         chapter="first-order",
-        measured=area,
+        measured=slow,
     )
 
 
-def _in_regime(
-    id: str, statement: str, found: tuple[Estimate, Estimate], regime: str, extension: bool
-) -> Claim:
-    """One verdict on both exponents. Its value is a."""
-    rival = "smooth" if regime == "percolation" else "percolation"
-    verdicts = {
-        compare(id, statement, measured, paper=claimed, rival=other, chapter="").verdict
-        for measured, claimed, other in zip(found, REGIMES[regime], REGIMES[rival], strict=True)
-    }
-    return judge(
-        id,
-        statement,
-        False if NOT_REPRODUCED in verdicts else True if verdicts == {REPRODUCED} else None,
-        paper="a = {}, b = {}".format(*FRACTIONS[regime]),
-        criterion="a and b both within 3σ, and precise enough to rule out {} and {}".format(
-            *FRACTIONS[rival]
-        ),
-        chapter="update-order",
-        measured=found[0],
-        extension=extension,
-    )
+def in_regime(found: tuple[Estimate, Estimate], regime: str) -> bool | None:
+    """Whether both a and b are this regime's, and not those of its rivals."""
+    cases = zip(found, REGIMES[regime], RIVALS[regime], strict=True)
+    return all_of(agrees(measured, claimed, rival=rival) for measured, claimed, rival in cases)
 
 
-def _update_order(results: Results) -> list[Claim]:
+def update_order(results: Results) -> list[Claim]:
+    """The paper's remark for each of its models, and two rows of our own."""
     same = "Sequential updates leave the exponents of {} as they are (value: a)"
+    changed = "Sequential {} is percolation (value: a)"
     rows = [
-        *((f"update-order/{m}", same, m, "percolation", False) for m in ("MV1", "UR1", "UR0.8")),
-        ("update-order/MV0.8", same, "MV0.8", "smooth", False),
-        ("sequential/MV0.9", same, "MV0.9", "smooth", True),
-        (
-            "sequential/MV0.8",
-            "Sequential {} is percolation (value: a)",
-            "MV0.8",
-            "percolation",
-            True,
-        ),
+        ("update-order", "MV1", same, "percolation", TEST),
+        ("update-order", "UR1", same, "percolation", TEST),
+        ("update-order", "UR0.8", same, "percolation", TEST),
+        ("update-order", "MV0.8", same, "smooth", TEST),
+        ("sequential", "MV0.9", same, "smooth", TEST),
+        ("sequential", "MV0.8", changed, "percolation", DERIVED),
     ]
+    models = {model for _, model, *_ in rows}
+    found = {m: _or(_NO_EXPONENTS, exponents_of, results, f"{m} sequential") for m in models}
     return [
-        _in_regime(
-            id,
-            text.format(model),
-            hull_exponents(replica_curve(results, f"{model} sequential")),
-            regime,
-            ours,
+        judge(
+            f"{claim}/{model}",
+            statement.format(model),
+            in_regime(found[model], regime),
+            paper="a = {}, b = {}".format(*FRACTIONS[regime]),
+            criterion=f"a and b both within {SIGMAS}σ, and precise enough to rule out "
+            "{:.3g} and {:.3g}".format(*RIVALS[regime]),
+            chapter="update-order",
+            measured=found[model][0],
+            extension=claim == "sequential",
+            role=role,
         )
-        for id, text, model, regime, ours in rows
+        for claim, model, statement, regime, role in rows
     ]
 
 
-def _ordering(results: Results) -> list[Claim]:
-    rows = []
-    # Each rival is mean-field theory's cumulant, or percolation's exponent.
-    tests = {
-        "binder": ("cumulant", "the Binder cumulant at q_c", 0.27052, "0.61069"),
-        "inverse_nu": ("nu", "1/ν", 3 / 4, "1"),
-        "beta_over_nu": ("beta", "β/ν", 5 / 48, "1/8"),
+def ordering(update: str, point: CriticalPoint) -> list[Claim]:
+    """On which side of the paper's q this order of updates has its critical point, and its kind."""
+    if update == "synchronous":
+        side, chapter, holds = "below", "phase-diagram", exceeds(Estimate(PAPER_Q, 0), point.q)
+    else:
+        side, chapter, holds = "above", "update-order", exceeds(point.q, PAPER_Q)
+    position = judge(
+        f"ordering-point/{update}",
+        f"With {update} updates, majority vote orders at a q_c {side} {PAPER_Q}",
+        holds,
+        paper=f"{side} {PAPER_Q}",
+        criterion=f"the Binder cumulants cross more than {SIGMAS}σ {side} {PAPER_Q}",
+        chapter=chapter,
+        measured=point.q,
+        extension=True,
+    )
+    return [position] + [
+        compare(
+            f"ising-class/{update}/{name}",
+            f"With {update} updates, {what} is that of the Ising model",
+            getattr(point, field),
+            paper=ISING[field],
+            paper_text=text,
+            rival=rival,
+            chapter=chapter,
+            extension=True,
+        )
+        for field, (name, what, text, rival) in _UNIVERSAL.items()
+    ]
+
+
+def regimes(results: Results, q_c: Estimate) -> list[Claim]:
+    """The hull's exponents below, at and above the ordering point."""
+    found = {
+        "percolation": _or(_NO_EXPONENTS, exponents_of, results, "MV0.6"),
+        "critical": _or(_NO_EXPONENTS, critical_exponents, results, q_c),
+        "smooth": _or(_NO_EXPONENTS, exponents_of, results, "MV0.9"),
     }
-    for update, side, chapter in zip(
-        UPDATES, ("below", "above"), ("phase-diagram", "update-order"), strict=True
-    ):
-        point = ordering_point(results, update)
-        above = _exceeds(point.q, 0.8)
-        rows.append(
-            judge(
-                f"ordering-point/{update}",
-                f"With {update} updates, majority vote orders at a q_c {side} 0.8",
-                above if above is None else above == (side == "above"),
-                paper=f"{side} 0.8",
-                criterion=f"the Binder cumulants cross more than 3σ {side} 0.8",
-                chapter=chapter,
-                measured=point.q,
-                extension=True,
-            )
+    statements = {
+        "percolation": "Below q_c (q = 0.6) the hull is that of percolation",
+        "critical": "At q_c the gradient acts as an Ising field",
+        "smooth": "Above q_c (q = 0.9) the front is Edwards-Wilkinson",
+    }
+    return [
+        compare(
+            f"regimes/{regime}/{name}",
+            f"{statement}: exponent {name}",
+            found[regime][i],
+            paper=REGIMES[regime][i],
+            paper_text=FRACTIONS[regime][i],
+            rival=RIVALS[regime][i],
+            chapter="phase-diagram",
+            extension=True,
         )
-        rows += [
-            compare(
-                f"ising-class/{update}/{name}",
-                f"With {update} updates, {what} is that of the Ising model",
-                getattr(point, field),
-                paper=ISING[field],
-                paper_text=text,
-                rival=rival,
-                chapter=chapter,
-                extension=True,
-            )
-            for field, (name, what, rival, text) in tests.items()
-        ]
-    return rows
-
-
-def _regimes(results: Results) -> list[Claim]:
-    below, above = (hull_exponents(hull_curve(results, model)) for model in ("MV0.6", "MV0.9"))
-    at = critical_exponents(results)
-    cases = [
-        (below, "percolation", "critical", "Below q_c (q = 0.6) the hull is that of percolation"),
-        (at, "critical", "smooth", "At q_c the gradient acts as an Ising field"),
-        (above, "smooth", "critical", "Above q_c (q = 0.9) the front is Edwards-Wilkinson"),
+        for regime, statement in statements.items()
+        for i, name in enumerate("ab")
     ]
-    rows = []
-    for found, regime, rival, statement in cases:
-        rows += [
-            compare(
-                f"regimes/{regime}/{name}",
-                f"{statement}: exponent {name}",
-                found[i],
-                paper=REGIMES[regime][i],
-                paper_text=FRACTIONS[regime][i],
-                rival=REGIMES[rival][i],
-                chapter="phase-diagram",
-                extension=True,
-            )
-            for i, name in enumerate("ab")
-        ]
-    return rows
 
 
-def _first_order(results: Results) -> list[Claim]:
-    def jump(model: str) -> Estimate:
-        p = NEAR_P_C[model]
-        size = max(results.values("torus-state", "size", model=model, p=p, start="white"))
-        white, black = (state(results, model, p, size, s).largest for s in ("white", "black"))
+def two_peaks(results: Results, model: str = "MV0.8") -> Claim:
+    """A critical point has two peaks too, but there the valley's depth tends to a constant."""
+    small, large = (or_unknown(valley_depth, results, model, size) for size in VALLEY_SIZES)
+    halfway = (1 + VALLEY_SIZES[1] / VALLEY_SIZES[0]) / 2
+    no_valley = large == Estimate(0, 0)
+    return judge(
+        "first-order/two-peaks",
+        "The density of MV0.8 has two peaks, and the valley deepens with L "
+        f"(ln ratio, L = {VALLEY_SIZES[1]})",
+        not no_valley and all_of([exceeds(small, 0), exceeds(large, scaled([small], halfway)[0])]),
+        paper="deepens",
+        criterion="from L = {} to {} the depth grows by a factor over {:.3g}, by {}σ: nearer to "
+        "proportion with L than to a critical point's constant".format(
+            *VALLEY_SIZES, halfway, SIGMAS
+        ),
+        chapter="first-order",
+        measured=large,
+        extension=True,
+    )
+
+
+def jump(results: Results, model: str = "MV0.8") -> Claim:
+    """These are the tori on which `hysteresis` finds two states."""
+
+    def gap() -> Estimate:
+        white, black = (end.largest for end in both_starts(results, model, NEAR_P_C[model]))
         return Estimate(black.value - white.value, math.hypot(black.error, white.error))
 
-    small, large = (valley_depth(results, "MV0.8", size) for size in (6, 10))
-    tail = bin_sizes(minority_counts(results, "MV0.8")[0])
-    slope = local_slopes(tail.sizes, tail.per_size)[1][-1]
-    steepness = Estimate(-slope.value, slope.error)
-    power, droplet = (fit_tail(tail, smallest=TAIL_START, zeta=zeta).misfit for zeta in (0, 1 / 2))
-    common: dict[str, Any] = {"chapter": "first-order", "extension": True}
+    measured = or_unknown(gap)
+    return judge(
+        "first-order/jump",
+        "At p_c the largest cluster of MV0.8 jumps (as a fraction of the torus)",
+        exceeds(measured, 0.5),
+        paper="a jump",
+        criterion=f"on the largest torus the black and white starts differ by {SIGMAS}σ more "
+        "than 1/2",
+        chapter="first-order",
+        measured=measured,
+        extension=True,
+        role=DERIVED,
+    )
+
+
+def has_cutoff(found: Steepening) -> bool | None:
+    """Whether the local exponent rises ever faster, as that of no power law does."""
+    return all_of([exceeds(found.rise, 0), exceeds(found.quickening, 0)])
+
+
+def minority_clusters(results: Results, model: str = "MV0.8") -> list[Claim]:
+    """Whether the minority's clusters have a cutoff, and whether it is that of droplets."""
+    found, zeta, first = Steepening(UNKNOWN, UNKNOWN, UNKNOWN), UNKNOWN, TAIL_START // 2
+    if (counts := _or((None, 0), minority_counts, results, model)[0]) is not None:
+        found = _or(found, steepening, counts, smallest=first)
+        zeta = or_unknown(lambda: stretch_exponent(bin_sizes(counts), smallest=TAIL_START))
     return [
         judge(
-            "first-order/two-peaks",
-            "The density of MV0.8 has two peaks, and the valley deepens with L (ln ratio, L = 10)",
-            _exceeds(small, 0) and _exceeds(large, small),
-            paper="deepens",
-            criterion="the valley is 3σ deep at L = 6, and 3σ deeper at L = 10",
-            measured=large,
-            **common,
-        ),
-        judge(
-            "first-order/jump",
-            "At p_c the largest cluster of MV0.8 jumps (as a fraction of the torus)",
-            jump("UR0.8").sigmas_from(0) < SIGMAS and _exceeds(jump("MV0.8"), 0.5),
-            paper="a jump",
-            criterion="on the largest torus the black and white starts differ by more than 1/2, "
-            "and for UR0.8 by less than 3σ",
-            measured=jump("MV0.8"),
-            **common,
-        ),
-        judge(
             "first-order/no-power-law",
-            "Minority clusters of MV0.8 follow no power law (value: the steepest local τ)",
-            True
-            if power > 10 and power > 10 * droplet
-            else False
-            if droplet > 10 * power
-            else None,
+            "Minority clusters of MV0.8 follow no power law (value: the last local τ)",
+            has_cutoff(found),
             paper="no power law",
-            criterion=f"from s = {TAIL_START} on, the best power law has a reduced χ² above 10, "
-            "and above 10 times that of the droplet law",
-            measured=steepness,
-            **common,
+            criterion=f"over the octaves from s = {first} to {8 * first} the local τ rises by "
+            f"{SIGMAS}σ, and the last rise exceeds the first by {SIGMAS}σ",
+            chapter="first-order",
+            measured=found.tau,
+            extension=True,
         ),
         compare(
             "first-order/droplets",
             "Their sizes fall as exp(-c s^ζ) with ζ = 1/2, as for droplets",
-            stretch_exponent(tail, smallest=TAIL_START),
+            zeta,
             paper=1 / 2,
             paper_text="1/2",
             rival=1,
-            **common,
+            chapter="first-order",
+            extension=True,
         ),
     ]

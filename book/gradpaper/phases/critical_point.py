@@ -6,20 +6,24 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import curve_fit
 
 from gradlib.analysis.estimates import Estimate
-from gradlib.analysis.power_law import Floats, fit_linear
+from gradlib.analysis.least_squares import Floats, LinearFit, fit_with_prior
+from gradpaper.evidence import UNKNOWN, NoEvidence
 
-# The smooth background of a two-dimensional Ising susceptibility falls off with this power.
-_CORRECTION = 7 / 4
-_CORRECTION_DOUBT = 1.5
-_FEWEST_SIZES = 3
+#: The powers of 1/L in the corrections. In two dimensions the Ising susceptibility's smooth
+#: background gives 7/4, the lattice gives 2, and the rest are their products and 1/L times them.
+CORRECTIONS = (7 / 4, 2, 11 / 4, 7 / 2)
+# An error includes the shift on fitting again with these powers scaled to start at 1/L.
+_SLOWER = 1 / CORRECTIONS[0]
+_FEWEST_SIZES = 4
+_MOST_ROUNDS = 30
+_SETTLED = 0.01  # of an error
 
 
 @dataclass(frozen=True)
 class CriticalPoint:
-    """Where order sets in. Each error includes its systematic part.
+    """Where order sets in. Each error allows for the corrections to scaling.
 
     Attributes
     ----------
@@ -27,12 +31,15 @@ class CriticalPoint:
         The Binder cumulant of an infinite torus at the critical point.
     inverse_nu, beta_over_nu
         The powers of 1/L by which the critical region and the magnetisation shrink.
+    p_value
+        The chance of a worse chi-squared, for the poorer of the two fits.
     """
 
     q: Estimate
     binder: Estimate
     inverse_nu: Estimate
     beta_over_nu: Estimate
+    p_value: float = 1.0
 
 
 def fit_critical_point(
@@ -41,11 +48,8 @@ def fit_critical_point(
     r"""Fit the Binder cumulant :math:`U` and :math:`\langle m^2\rangle` near their crossing.
 
     With :math:`z = (q - q_c) L^{1/\nu}`, both :math:`U` and
-    :math:`\ln \langle m^2\rangle + (2\beta/\nu) \ln L` are fitted by a cubic in z plus
-    corrections in :math:`L^{-\omega}`, :math:`z L^{-\omega}` and :math:`z^2 / L`. No exponent
-    but :math:`\omega = 7/4` is assumed. The systematic error is the largest shift on dropping the
-    smallest size, or on changing :math:`\omega` by a factor of 1.5 either way. For each
-    quantity, small sizes are left out as far as that lowers its whole error.
+    :math:`\ln \langle m^2\rangle + (2\beta/\nu) \ln L` are fitted by a quartic in z. Every size is
+    kept. The corrections to scaling are those of `scaling_terms`, under `fit_with_prior`'s prior.
 
     Parameters
     ----------
@@ -57,53 +61,71 @@ def fit_critical_point(
     if not size.shape == q.shape == (len(binder),) == (len(square),):
         raise ValueError("size, q, binder and square must have one entry each for every run")
     sizes = len(set(size))
-    if sizes <= _FEWEST_SIZES or len(size) < 4 * sizes:
-        raise ValueError("size must hold four values or more, each with four runs or more")
-    runs = np.array(
-        [
-            (*point, u.value, u.error, math.log(m.value), m.error / m.value)
-            for *point, u, m in zip(size, q, binder, square, strict=True)
-        ]
-    )
-    ranges = [runs[size >= smallest] for smallest in np.unique(size)[:-_FEWEST_SIZES]]
-    candidates = zip(*map(_fit_with_doubts, ranges), strict=True)
-    return CriticalPoint(*(min(each, key=lambda found: found.error) for each in candidates))
+    if sizes < _FEWEST_SIZES or len(size) < 4 * sizes:
+        raise NoEvidence("size must hold four values or more, each with four runs or more")
+    best, p_value = _fit(size, q, binder, square, CORRECTIONS)
+    slower, _ = _fit(size, q, binder, square, [_SLOWER * omega for omega in CORRECTIONS])
+    q_c, crossing, inverse_nu, beta_over_nu = map(with_shift, best, slower)
+    return CriticalPoint(q_c, crossing, inverse_nu, beta_over_nu, p_value)
 
 
-def _fit_with_doubts(runs: Floats) -> list[Estimate]:
-    best = _fit(runs, _CORRECTION)
-    variants = [
-        _fit(runs[runs[:, 0] > runs[:, 0].min()], _CORRECTION),
-        _fit(runs, _CORRECTION * _CORRECTION_DOUBT),
-        _fit(runs, _CORRECTION / _CORRECTION_DOUBT),
-    ]
-    shifts = [max(abs(v[i].value - found.value) for v in variants) for i, found in enumerate(best)]
-    return [Estimate(e.value, math.hypot(e.error, s)) for e, s in zip(best, shifts, strict=True)]
+def with_shift(best: Estimate, other: Estimate) -> Estimate:
+    """`best`, with an error that includes its distance from the result of another fit."""
+    shift = other.value - best.value
+    return Estimate(best.value, math.hypot(best.error, shift)) if math.isfinite(shift) else UNKNOWN
 
 
-def _fit(runs: Floats, omega: float) -> list[Estimate]:
-    size, q, binder, binder_error, log_square, log_square_error = runs.T
+def _fit(
+    size: Floats,
+    q: Floats,
+    binder: Sequence[Estimate],
+    square: Sequence[Estimate],
+    exponents: Sequence[float],
+) -> tuple[list[Estimate], float]:
+    q_c, inverse_nu, crossing = _fit_crossing(size, q, binder, exponents)
+    squares, errors = np.array([(m.value, m.error) for m in square]).T
 
-    def terms(q_c: float, inverse_nu: float) -> list[Floats]:
-        z = (q - q_c) * size**inverse_nu
-        return [z**0, z, z**2, z**3, size**-omega, z * size**-omega, z**2 / size]
+    def decay(q_c: float, inverse_nu: float) -> LinearFit:
+        powers, corrections = scaling_terms(size, q, q_c, inverse_nu, exponents)
+        terms = [-2 * np.log(size), *powers]
+        return fit_with_prior(terms, corrections, np.log(squares), errors / squares)
 
-    def cumulant(_: None, q_c: float, inverse_nu: float, *coefficients: float) -> Floats:
-        return np.dot(coefficients, terms(q_c, inverse_nu))
+    best = decay(q_c.value, inverse_nu.value)
+    moved = decay(q_c.value + q_c.error, inverse_nu.value).coefficients[0]
+    # An error in q_c tilts the decay of m, and that is most of this exponent's error.
+    found = [q_c, crossing.coefficients[0], inverse_nu, with_shift(best.coefficients[0], moved)]
+    return found, min(crossing.p_value, best.p_value)
 
-    middle = np.median(q[size == size.max()])
-    start = [c.value for c in fit_linear(terms(middle, 1), binder, binder_error).coefficients]
-    found, covariance = curve_fit(
-        cumulant, None, binder, [middle, 1, *start], binder_error, absolute_sigma=True, maxfev=20000
-    )
-    chi_squared = np.sum(((cumulant(None, *found) - binder) / binder_error) ** 2)
-    errors = np.sqrt(np.diag(covariance) * max(1, chi_squared / (len(q) - len(found))))
-    q_c, inverse_nu, crossing = map(Estimate, found[:3], errors[:3])
 
-    def beta_over_nu(at: float) -> Estimate:
-        all_terms = [-2 * np.log(size), *terms(at, inverse_nu.value)]
-        return fit_linear(all_terms, log_square, log_square_error).coefficients[0]
+def scaling_terms(
+    size: Floats, q: Floats, q_c: float, inverse_nu: float, exponents: Sequence[float]
+) -> tuple[list[Floats], list[Floats]]:
+    """The powers of z from 0 to 4, and the corrections to them. Each term is at most 1."""
+    z = (q - q_c) * size**inverse_nu
+    z, small = z / abs(z).max(), size.min() / size
+    corrections = [z**n * small**omega for omega in exponents for n in range(3)]
+    # The scaling field is not linear in q, which adds terms in z (q - q_c).
+    corrections += [z**n * small**inverse_nu for n in (2, 3)]
+    return [z**n for n in range(5)], corrections
 
-    central, moved = beta_over_nu(q_c.value), beta_over_nu(q_c.value + q_c.error)
-    error = math.hypot(central.error, moved.value - central.value)
-    return [q_c, crossing, inverse_nu, Estimate(central.value, error)]
+
+def _fit_crossing(
+    size: Floats, q: Floats, binder: Sequence[Estimate], exponents: Sequence[float]
+) -> tuple[Estimate, Estimate, LinearFit]:
+    """Find q_c and 1/nu by Gauss and Newton's steps: small shifts of them are two more terms."""
+    values, errors = np.array([(u.value, u.error) for u in binder]).T
+    q_c, inverse_nu = float(np.median(q[size == size.max()])), 1.0
+    for _ in range(_MOST_ROUNDS):
+        powers, corrections = scaling_terms(size, q, q_c, inverse_nu, exponents)
+        curve = fit_with_prior(powers, corrections, values, errors).coefficients
+        slope = sum(n * curve[n].value * powers[n - 1] for n in range(1, len(powers)))
+        z_per_q = size**inverse_nu / abs((q - q_c) * size**inverse_nu).max()
+        shifts = [-slope * z_per_q, slope * powers[1] * np.log(size)]
+        fit = fit_with_prior([*powers, *shifts], corrections, values, errors)
+        steps = fit.coefficients[len(powers) : len(powers) + 2]
+        q_c, inverse_nu = q_c + steps[0].value, inverse_nu + steps[1].value
+        if all(step.sigmas_from(0) < _SETTLED for step in steps):
+            return Estimate(q_c, steps[0].error), Estimate(inverse_nu, steps[1].error), fit
+        if not (q.min() < q_c < q.max() and 0 < inverse_nu < 4):
+            break
+    raise NoEvidence("the cumulants do not cross among these values of q")

@@ -9,14 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 from gradlib.analysis.estimates import Estimate, jackknife
 from gradlib.analysis.power_law import Floats
 from gradlib.simulation.replicas import REPLICAS
-from gradlib.study.tasks import Record, Results
+from gradlib.study.tasks import Results
+from gradpaper.evidence import UNKNOWN, records_of
 from gradpaper.phases.tasks import NEAR_P_C
-
-
-def _records(results: Results, experiment: str, **parameters: object) -> list[Record]:
-    if records := results.select(experiment, **parameters):
-        return records
-    raise ValueError(f"the results hold no {experiment} with {parameters}")
 
 
 def _mean(samples: ArrayLike) -> Estimate:
@@ -35,13 +30,20 @@ class Loop:
 
 def loop(results: Results, model: str, size: int, dwell: int) -> Loop:
     """The mean hysteresis loop when p is held for `dwell` steps at each value."""
-    records = _records(results, "hysteresis", model=model, size=size, dwell=dwell)
+    records = records_of(results, "hysteresis", model=model, size=size, dwell=dwell)
     p, sites = np.array(records[0].parameters["ramp"]), REPLICAS * size**2
     up, down, gaps = (
         np.array([r.data[k] for r in records]) / sites for k in ("up", "down", "gaps")
     )
     areas = gaps.ravel() * gaps.shape[1] * (p[1] - p[0])
     return Loop(p, up.mean(axis=0), down.mean(axis=0), _mean(areas))
+
+
+def slowest_loops(results: Results, model: str, size: int) -> tuple[Loop, Loop]:
+    """The slowest loop, and the one that was swept four times as fast."""
+    records = records_of(results, "hysteresis", model=model, size=size)
+    dwell = max(record.parameters["dwell"] for record in records)
+    return loop(results, model, size, dwell), loop(results, model, size, dwell // 4)
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,7 @@ class State:
 def state(results: Results, model: str, p: float, size: int, start: str) -> State:
     """Pool the longest runs that the results hold for this torus and start."""
     which = {"model": model, "p": p, "size": size, "start": start}
-    steps = max(r.parameters["steps"] for r in _records(results, "torus-state", **which))
+    steps = max(r.parameters["steps"] for r in records_of(results, "torus-state", **which))
     records = results.select("torus-state", steps=steps, **which)
     black, largest, wraps = (
         np.concatenate([r.data[key] for r in records]) for key in ("black", "largest", "wraps")
@@ -74,6 +76,13 @@ def state(results: Results, model: str, p: float, size: int, start: str) -> Stat
     return State(
         _mean(black / size**2), _mean(largest / size**2), float(wraps.mean()), len(wraps), steps
     )
+
+
+def both_starts(results: Results, model: str, p: float) -> tuple[State, State]:
+    """The runs begun white and those begun black, on the largest torus that has both."""
+    records = records_of(results, "torus-state", model=model, p=p, start="white")
+    size = max(record.parameters["size"] for record in records)
+    return state(results, model, p, size, "white"), state(results, model, p, size, "black")
 
 
 def stable_branches(results: Results, model: str) -> dict[int, dict[float, State]]:
@@ -89,7 +98,7 @@ def stable_branches(results: Results, model: str) -> dict[int, dict[float, State
 
 def density_counts(results: Results, model: str, size: int) -> NDArray[np.int64]:
     """For each task, how often each number of black sites was seen."""
-    records = _records(results, "density-histogram", model=model, size=size)
+    records = records_of(results, "density-histogram", model=model, size=size)
     return np.array([record.data["counts"] for record in records])
 
 
@@ -103,13 +112,13 @@ def valley_depth(results: Results, model: str, size: int) -> Estimate:
     smooth = np.array([np.convolve(row + row[::-1], window, "same") for row in counts])
     rows = smooth[:, [smooth.sum(axis=0).argmax(), size**2 // 2]]
     if np.count_nonzero(rows[:, 1]) < 2:
-        return Estimate(math.nan, math.inf)
+        return UNKNOWN
     return jackknife(lambda mean: math.log(mean[0] / mean[1]), rows)
 
 
 def minority_counts(results: Results, model: str) -> tuple[NDArray[np.int64], int]:
     """For each task, the number of black clusters of each size; and the sites of one task."""
-    records = _records(results, "minority-clusters", model=model)
+    records = records_of(results, "minority-clusters", model=model)
     counts = np.zeros((len(records), max(len(r.data["counts"]) for r in records)), np.int64)
     for row, record in zip(counts, records, strict=True):
         row[: len(record.data["counts"])] = record.data["counts"]

@@ -9,8 +9,9 @@ from gradlib.analysis.estimates import Estimate, jackknife
 from gradlib.simulation.models import Model, as_model
 from gradlib.simulation.replicas import GROUPS, REPLICAS
 from gradlib.study.tasks import Record, Results
+from gradpaper.evidence import REJECTED_BELOW, NoEvidence, records_of
 from gradpaper.phases.critical_point import CriticalPoint, fit_critical_point
-from gradpaper.phases.tasks import NEAR_Q_C
+from gradpaper.phases.tasks import NEAR_Q_C, SCAN_SAMPLES
 
 # The two-dimensional Ising model. The cumulant is that of a square torus (Salas and Sokal).
 ISING = {"binder": 0.61069, "inverse_nu": 1.0, "beta_over_nu": 1 / 8}
@@ -47,9 +48,7 @@ def group_moments(record: Record) -> NDArray[np.float64]:
 def order_at(results: Results, model: Model | str, size: int) -> Order:
     """Pool every torus that the results hold for this model and size."""
     model = as_model(model)
-    records = results.select("ordering", model=model.name, size=size)
-    if not records:
-        raise ValueError(f"the results hold no torus of {model} with size {size}")
+    records = records_of(results, "ordering", model=model.name, size=size)
     rows = np.vstack([group_moments(record) for record in records])
     return Order(
         model.q,
@@ -62,22 +61,29 @@ def order_at(results: Results, model: Model | str, size: int) -> Order:
 
 def order_curves(results: Results, update: str, *, critical: bool) -> dict[int, list[Order]]:
     """For each size, the moments in rising q: in the critical region, or over a wide scan."""
-    curves = {}
-    for size in results.values("ordering", "size"):
-        models = map(as_model, results.values("ordering", "model", size=size))
-        reach = _CRITICAL_REGION / size if critical else 1
-        kept = [m for m in models if m.update == update and abs(m.q - NEAR_Q_C[update]) <= reach]
-        if len(kept) > 1 and (critical or any(abs(m.q - NEAR_Q_C[update]) > 0.1 for m in kept)):
-            curves[size] = [order_at(results, m, size) for m in sorted(kept, key=lambda m: m.q)]
-    return curves
+    runs: dict[int, set[Model]] = {}
+    for record in results.select("ordering"):
+        model, size = as_model(record.parameters["model"]), record.parameters["size"]
+        in_scan = record.parameters["samples"] <= SCAN_SAMPLES
+        near = abs(model.q - NEAR_Q_C[update]) * size <= _CRITICAL_REGION
+        if model.update == update and ((near and not in_scan) if critical else in_scan):
+            runs.setdefault(size, set()).add(model)
+    return {
+        size: [order_at(results, model, size) for model in sorted(models, key=lambda m: m.q)]
+        for size, models in sorted(runs.items())
+        if len(models) > 1
+    }
 
 
 def ordering_point(results: Results, update: str) -> CriticalPoint:
     """The q above which majority vote orders, and its critical exponents."""
     runs = [run for curve in order_curves(results, update, critical=True).values() for run in curve]
-    return fit_critical_point(
+    point = fit_critical_point(
         [run.size for run in runs],
         [run.q for run in runs],
         [run.binder for run in runs],
         [run.square for run in runs],
     )
+    if point.p_value < REJECTED_BELOW:
+        raise NoEvidence(f"the {update} tori reject the scaling form (p = {point.p_value:.1g})")
+    return point

@@ -1,48 +1,124 @@
 """The hull's exponents and threshold across q, and under sequential updates."""
 
 import math
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gradlib.analysis.estimates import Estimate
-from gradlib.analysis.power_law import Floats, fit_linear
+from gradlib.analysis.estimates import Estimate, FitWarning
+from gradlib.analysis.least_squares import Floats, fit_linear
+from gradlib.analysis.power_law import fit_power_law
 from gradlib.measurement.hull_statistics import pool_samples
 from gradlib.simulation.models import Model, as_model
 from gradlib.simulation.replicas import GROUPS, REPLICAS
 from gradlib.study.tasks import Record, Results
-from gradpaper.hull.findings import HullCurve, hull_at, hull_curve, hull_exponents
+from gradpaper.evidence import NoEvidence, exponent_of, records_of, scaled
+from gradpaper.hull.findings import CORRECTION, HullCurve, hull_at, hull_curve
+from gradpaper.phases.critical_point import with_shift
 from gradpaper.phases.ordering import group_moments, ordering_point
-from gradpaper.phases.tasks import CRITICAL_MODEL
+from gradpaper.phases.tasks import CRITICAL_MODEL, SENSITIVITY_G, SENSITIVITY_Q
 
-# The exponents (a, b) that scaling arguments give in each regime.
+#: The exponents (a, b) that scaling arguments give in each regime.
 REGIMES = {"percolation": (4 / 7, 3 / 7), "critical": (8 / 23, 3 / 23), "smooth": (1 / 4, 0.0)}
 FRACTIONS = {"percolation": ("4/7", "3/7"), "critical": ("8/23", "3/23"), "smooth": ("1/4", "0")}
 
+#: The powers of g in the corrections to the width and to the length. The lattice adds a constant
+#: to each, which is of relative size 1/w or 1/l. The rest are products of those two.
+CORRECTIONS = {
+    "percolation": ((3 / 7, 4 / 7, 6 / 7, 1, 8 / 7),) * 2,
+    "critical": ((8 / 23, 16 / 23, 1), (3 / 23, 8 / 23, 16 / 23, 1)),
+    "smooth": ((1 / 2, 1, 3 / 2),) * 2,
+}
+#: The regime of each model whose exponents we quote, as the tori without a gradient show it.
+REGIME_OF = {
+    "MV0.6": "percolation",
+    CRITICAL_MODEL: "critical",
+    "MV0.9": "smooth",
+    "MV1 sequential": "percolation",
+    "UR1 sequential": "percolation",
+    "UR0.8 sequential": "percolation",
+    "MV0.8 sequential": "percolation",
+    "MV0.9 sequential": "smooth",
+}
+#: The exponents for which mocks of the archive give the fit under a prior a root mean square pull
+#: outside 0.7 to 1.3. They get the fit with one correction, whose errors are larger.
+UNCALIBRATED = {
+    ("MV0.9", "a"),
+    ("MV1 sequential", "a"),
+    ("MV1 sequential", "b"),
+    ("UR1 sequential", "a"),
+    ("UR0.8 sequential", "a"),
+}
+_SLOWER = 2 / 3
+_FEWEST_GRADIENTS = 4
+_STEEPEST_FOR_CENTRE = 2e-3
 
-def critical_exponents(results: Results) -> tuple[Estimate, Estimate]:
+
+def slope_with_prior(g: Floats, values: Sequence[Estimate], powers: Sequence[float]) -> Estimate:
+    """The limiting slope. Its error includes the shift if the corrections fade more slowly."""
+    best = fit_power_law(g, values, correction=powers)
+    other = fit_power_law(g, values, correction=[_SLOWER * power for power in powers])
+    return with_shift(exponent_of(best), other.exponent)
+
+
+def curve_exponents(curve: HullCurve) -> tuple[Estimate, Estimate]:
+    """The limits of a and b, with the corrections to scaling of the model's regime.
+
+    The exponents themselves are free. One whose fit is rejected is `UNKNOWN`.
+    """
+    if len(curve.g) < _FEWEST_GRADIENTS:
+        raise NoEvidence(f"{curve.model} has fewer than {_FEWEST_GRADIENTS} gradients")
+
+    def slope(name: str, values: Sequence[Estimate], powers: Sequence[float]) -> Estimate:
+        if (curve.model, name) in UNCALIBRATED:
+            return exponent_of(fit_power_law(curve.g, values, correction=CORRECTION))
+        return slope_with_prior(curve.g, values, powers)
+
+    corrections = CORRECTIONS[REGIME_OF[curve.model]]
+    with warnings.catch_warnings(action="ignore", category=FitWarning):
+        a, b = scaled([*map(slope, "ab", (curve.width, curve.length_per_row), corrections)], -1)
+    return a, b
+
+
+def curve_of(results: Results, model: str) -> HullCurve:
+    """The model's hull, from the engine that reaches the smallest gradients."""
+    if as_model(model).update == "sequential":
+        return replica_curve(results, model)
+    records_of(results, "hull", model=model)
+    return hull_curve(results, model)
+
+
+def exponents_of(results: Results, model: str) -> tuple[Estimate, Estimate]:
+    """The exponents a and b of one of the models in `REGIME_OF`."""
+    return curve_exponents(curve_of(results, model))
+
+
+def critical_exponents(results: Results, q_c: Estimate | None = None) -> tuple[Estimate, Estimate]:
     """The exponents a and b at the ordering point. Their errors include that of q_c itself.
 
     Runs on either side of q_c show how fast ln w and ln l change with q. That rate, which grows
     as g^(-8/23), moves the critical curve to the far end of q_c's error bar for a second fit.
     """
-    curve, q_c = hull_curve(results, CRITICAL_MODEL), ordering_point(results, "synchronous").q
+    curve = curve_of(results, CRITICAL_MODEL)
+    q_c = q_c or ordering_point(results, "synchronous").q
+    if not math.isfinite(q_c.value):
+        raise NoEvidence("the ordering point is not known")
     doubt = math.hypot(q_c.error, q_c.value - as_model(CRITICAL_MODEL).q)
-    below, above = (hull_at(results, f"MV{q}", 1e-3) for q in (0.72, 0.74))
+    for q in SENSITIVITY_Q:
+        records_of(results, "hull", model=f"MV{q}", g=SENSITIVITY_G)
+    below, above = (hull_at(results, f"MV{q}", SENSITIVITY_G) for q in SENSITIVITY_Q)
+    growth = (curve.g / SENSITIVITY_G) ** -REGIMES["critical"][0]
 
     def moved(quantity: str) -> list[Estimate]:
-        rate = math.log(getattr(above, quantity).value / getattr(below, quantity).value) / 0.02
-        factors = np.exp(rate * doubt * (curve.g / 1e-3) ** (-8 / 23))
-        points = zip(getattr(curve, quantity), factors, strict=True)
-        return [Estimate(y.value * factor, y.error * factor) for y, factor in points]
+        change = math.log(getattr(above, quantity).value / getattr(below, quantity).value)
+        rate = change / (SENSITIVITY_Q[1] - SENSITIVITY_Q[0])
+        return scaled(getattr(curve, quantity), np.exp(rate * doubt * growth))
 
     shifted = replace(curve, width=moved("width"), length_per_row=moved("length_per_row"))
-    a, b = (
-        Estimate(best.value, math.hypot(best.error, other.value - best.value))
-        for best, other in zip(hull_exponents(curve), hull_exponents(shifted), strict=True)
-    )
+    a, b = map(with_shift, curve_exponents(curve), curve_exponents(shifted))
     return a, b
 
 
@@ -52,7 +128,7 @@ def limiting_centre(curve: HullCurve) -> Estimate:
     The error includes the shift on leaving out the steepest of those gradients.
     """
     values, errors = np.array([(c.value, c.error) for c in curve.centre]).T
-    count = max(3, int(np.sum(curve.g <= 2e-3)))
+    count = max(3, int(np.sum(curve.g <= _STEEPEST_FOR_CENTRE)))
     best, fewer = (
         fit_linear([1.0, curve.g[:n]], values[:n], errors[:n]).coefficients[0]
         for n in (count, count - 1)
@@ -69,12 +145,11 @@ def _group_sums(record: Record) -> NDArray[np.int64]:
 def replica_curve(results: Results, model: Model | str) -> HullCurve:
     """As `hull_curve`, from the replica engine. Each group of replicas counts as one sample."""
     name = as_model(model).name
-    gradients = results.values("replica-hull", "g", model=name)
-    if not gradients:
-        raise ValueError(f"the results hold no replica hull of {name}")
+    runs = records_of(results, "replica-hull", model=name)
+    gradients = sorted({record.parameters["g"] for record in runs})
     points = []
     for g in gradients:
-        records = results.select("replica-hull", model=name, g=g)
+        records = [record for record in runs if record.parameters["g"] == g]
         sums = np.vstack([_group_sums(record) for record in records]).tolist()
         points.append(pool_samples(sums, origin=records[0].parameters["origin"], g=g))
     return HullCurve(
@@ -101,9 +176,10 @@ def scatter_ratio(tables: Iterable[Floats]) -> Estimate:
             ratios.append(ratio * (within - 2) / within)  # Fisher's ratio has a mean above 1
             freedoms.append(1 / (1 / (runs - 1) + 1 / within))
     if not ratios:
-        raise ValueError("tables must hold at least one quantity that was run twice")
+        raise NoEvidence("tables must hold at least one quantity that was run twice")
     mean = np.average(ratios, weights=freedoms)
-    return Estimate(mean, mean * math.sqrt(2 / sum(freedoms)))
+    # Sharing can only raise the true ratio above 1, so a low draw must not shrink its own error.
+    return Estimate(mean, max(mean, 1) * math.sqrt(2 / sum(freedoms)))
 
 
 def shared_order_effect(results: Results) -> dict[str, Estimate]:

@@ -15,6 +15,8 @@ from gradlib.simulation.models import Model, as_model
 from gradlib.simulation.replicas import GROUPS, Replicas
 from gradlib.simulation.streams import stream_key
 from gradlib.study.tasks import Task, experiment
+from gradpaper.evidence import repeat
+from gradpaper.phases.experiments import SECONDS_PER_REPLICA_SITE
 
 
 class _Guide(NamedTuple):
@@ -35,6 +37,15 @@ _GUIDES = {
     "MV0.9 sequential": _Guide(0.5, 3.8, 0.25, 0, 1 / 2),
 }
 SEQUENTIAL_MODELS = tuple(_GUIDES)
+
+_HEIGHT_IN_WIDTHS = 10
+_SMOOTH_HEIGHT = 6.4  # in units of g^(-1/2), the length over which a smooth front is correlated
+_FEWEST_ROWS = 64
+_HALF_WINDOW_IN_WIDTHS = 5.5
+_MARGIN, _LEAST_HALF_WINDOW = 6, 24  # in columns: narrow hulls have long tails
+_BURN_IN_RELAXATIONS = 6
+# For the cost only: the sweeps that freezing and one snapshot are worth, and the cache's size.
+_FREEZING_SWEEPS, _SNAPSHOT_SWEEPS, _SITES_IN_CACHE = 24, 3, 1e6
 
 
 @experiment("replica-hull", version=1)
@@ -82,11 +93,10 @@ def replica_hull_tasks(
     width = guide.width * (g / 1e-3) ** -guide.exponent
     relaxation = 1 / (guide.bulk_rate + guide.front_rate * g)
     ordered = guide.bulk_rate == 0
-    # A smooth front is correlated over far more rows than it is wide.
-    rows = 6.4 / math.sqrt(g) if ordered else 10 * width
-    half_window = max(24, math.ceil(5.5 * width) + 6)  # narrow hulls have long tails
-    height = 8 * math.ceil(max(rows, 64) / 8)
-    burn_in, spacing = math.ceil(6 * relaxation), math.ceil(relaxation)
+    rows = _SMOOTH_HEIGHT / math.sqrt(g) if ordered else _HEIGHT_IN_WIDTHS * width
+    height = 8 * math.ceil(max(rows, _FEWEST_ROWS) / 8)
+    half_window = max(_LEAST_HALF_WINDOW, math.ceil(_HALF_WINDOW_IN_WIDTHS * width) + _MARGIN)
+    burn_in, spacing = math.ceil(_BURN_IN_RELAXATIONS * relaxation), math.ceil(relaxation)
     parameters = {
         "model": model.name,
         "g": g,
@@ -100,7 +110,6 @@ def replica_hull_tasks(
         "samples": samples,
     }
     sites = 2 * half_window * height
-    sweeps = (burn_in or 24) + (samples - 1) * spacing + 3 * samples
-    cost = sweeps * sites * 2e-8 * (1 + sites / 1e6) + samples * 0.005
-    count = check_int("tasks", tasks, minimum=1)
-    return [Task("replica-hull", parameters, seed + i, cost) for i in range(count)]
+    sweeps = (burn_in or _FREEZING_SWEEPS) + (samples - 1) * spacing + _SNAPSHOT_SWEEPS * samples
+    cost = sweeps * sites * SECONDS_PER_REPLICA_SITE * (1 + sites / _SITES_IN_CACHE)
+    return repeat("replica-hull", tasks, seed, cost, **parameters)

@@ -6,10 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 from scipy.optimize import least_squares
 
 from gradlib.analysis.estimates import Estimate, jackknife
 from gradlib.analysis.power_law import Floats
+from gradpaper.evidence import REJECTED_BELOW, UNKNOWN, NoEvidence
 
 _BINS_PER_OCTAVE = 4  # a steep tail spans few octaves
 _FEWEST_IN_BIN = 30
@@ -38,7 +40,7 @@ def bin_sizes(counts: ArrayLike) -> Binned:
     """Bin `counts[sample, s]`, up to the first bin that holds too few to have an error bar."""
     counts = np.asarray(counts)
     if counts.ndim != 2 or len(counts) < 2:
-        raise ValueError(f"counts must have a row for each of two or more samples: {counts.shape}")
+        raise NoEvidence(f"counts must have a row for each of two or more samples: {counts.shape}")
     octaves = np.arange(0, counts.shape[1].bit_length() + 2, 1 / _BINS_PER_OCTAVE)
     edges = np.unique(np.ceil(2**octaves).astype(np.int64))
     binned = np.array([counts[:, a:b].sum(axis=1) for a, b in pairwise(edges)])
@@ -48,18 +50,28 @@ def bin_sizes(counts: ArrayLike) -> Binned:
 
 @dataclass(frozen=True)
 class Tail:
-    r"""The fit :math:`n_s = A s^{-\theta} \exp(-c s^\zeta)`, and its chi-squared per freedom."""
+    r"""The fit :math:`n_s = A s^{-\theta} \exp(-c s^\zeta)`.
+
+    Attributes
+    ----------
+    misfit, p_value
+        Chi-squared per degree of freedom, and the chance of a worse one.
+    zeta_error
+        The statistical error of zeta, or 0 if it was fixed.
+    """
 
     log_amplitude: float
     theta: float
     c: float
     zeta: float
     misfit: float
+    p_value: float = math.nan
+    zeta_error: float = 0.0
 
     def __call__(self, s: ArrayLike) -> Floats:
         """A sample's expected count of size s."""
         s = np.asarray(s, dtype=float)
-        return np.exp(self.log_amplitude - self.c * s**self.zeta) * s**-self.theta
+        return np.exp(self.log_amplitude - self.c * s**self.zeta - self.theta * np.log(s))
 
 
 def fit_tail(binned: Binned, *, smallest: int, zeta: float | None = None) -> Tail:
@@ -70,34 +82,79 @@ def fit_tail(binned: Binned, *, smallest: int, zeta: float | None = None) -> Tai
     first = int(np.searchsorted(binned.edges, smallest))
     edges, counts = binned.edges[first:], binned.counts[:, first:]
     if counts.shape[1] < _FEWEST_BINS:
-        raise ValueError(f"smallest must leave {_FEWEST_BINS} bins or more, got {smallest}")
-    s, mean = np.arange(edges[0], edges[-1]), counts.mean(axis=0)
+        raise NoEvidence(f"smallest must leave {_FEWEST_BINS} bins or more, got {smallest}")
+    s0, mean = float(edges[0]), counts.mean(axis=0)
+    u = np.log(np.arange(edges[0], edges[-1]) / s0)
     # A few samples can scatter too little by chance, but never truly less than Poisson counts.
     errors = np.sqrt(np.maximum(counts.var(axis=0, ddof=1), mean) / len(counts)) / mean
 
-    def tail(free: Floats, misfit: float = math.nan) -> Tail:
-        c = 0.0 if zeta == 0 else free[2]
-        return Tail(free[0], free[1], c, free[3] if zeta is None else zeta, misfit)
-
+    # The unknowns are the height, slope and bend of ln n against ln s at s0. The law's own
+    # parameters stand in for one another so well that a search for them hardly moves.
     def residuals(free: Floats) -> Floats:
-        fit = tail(free)
-        log_n = fit.log_amplitude - fit.theta * np.log(s) - fit.c * s**fit.zeta
+        height, slope, bend, power = (*free, zeta, zeta)[:4]
+        log_n = height - slope * u - bend * u**2 / 2 * special.hyp1f1(1, 3, power * u)
         return (np.logaddexp.reduceat(log_n, edges[:-1] - edges[0]) - np.log(mean)) / errors
 
-    start = [math.log(mean[0]), 1.5, 0.2, 0.7][: 4 if zeta is None else 2 if zeta == 0 else 3]
-    best = least_squares(residuals, start, x_scale="jac")
-    return tail(best.x, 2 * best.cost / (len(mean) - len(start)))
+    start = [math.log(mean[0]), 3, 1, 0.7][: 4 if zeta is None else 2 if zeta == 0 else 3]
+    best = least_squares(residuals, start, method="lm")
+    height, slope, bend, power = (*best.x.tolist(), zeta, zeta)[:4]
+    freedom, cutoff = len(mean) - len(start), bend / power**2 if power else 0.0
+    theta, misfit = slope - cutoff * power, 2 * best.cost / freedom
+    spread = np.linalg.norm(np.linalg.pinv(best.jac)[3]) if zeta is None else 0.0
+    return Tail(
+        log_amplitude=height + cutoff + theta * math.log(s0),
+        theta=theta,
+        c=cutoff / s0**power,
+        zeta=power,
+        misfit=misfit,
+        p_value=float(special.chdtrc(freedom, 2 * best.cost)),
+        zeta_error=float(spread) * math.sqrt(max(1, misfit)),
+    )
 
 
 def stretch_exponent(binned: Binned, *, smallest: int) -> Estimate:
-    """The fitted zeta. Its error is a jackknife over samples, joined in quadrature with the
-    largest shift on starting the fit one or two bins later."""
+    """The fitted zeta, or `UNKNOWN` if the fit is rejected.
 
-    def zeta(counts: Floats, start: int = smallest) -> float:
-        return fit_tail(Binned(binned.edges, counts), smallest=start).zeta
+    The error includes the largest shift on starting the fit anywhere up to twice `smallest`.
+    It is infinite if the counts run out too soon to try that.
+    """
+    best = fit_tail(binned, smallest=smallest)
+    if best.p_value < REJECTED_BELOW:
+        return UNKNOWN
+    later = binned.edges[(binned.edges > smallest) & (binned.edges <= 2 * smallest)]
+    try:
+        shift = max(abs(fit_tail(binned, smallest=start).zeta - best.zeta) for start in later)
+    except NoEvidence:
+        shift = math.inf
+    return Estimate(best.zeta, math.hypot(best.zeta_error, shift))
 
-    whole, n = zeta(binned.counts), len(binned.counts)
-    without_one = np.array([zeta(np.delete(binned.counts, i, axis=0)) for i in range(n)])
-    later = binned.edges[binned.edges >= smallest][:-_FEWEST_BINS][1:3]
-    shift = max((abs(zeta(binned.counts, start) - whole) for start in later), default=math.inf)
-    return Estimate(whole, math.hypot(math.sqrt((n - 1) * without_one.var()), shift))
+
+@dataclass(frozen=True)
+class Steepening:
+    """How the local exponent tau changes over three octaves of size. No law is fitted.
+
+    Attributes
+    ----------
+    tau, rise
+        Its value in the last octave, and its rise from the one before.
+    quickening
+        That rise less the previous one. As a power law settles its changes die away, so
+        `rise` and `quickening` are not both positive. Any cutoff makes them so.
+    """
+
+    tau: Estimate
+    rise: Estimate
+    quickening: Estimate
+
+
+def steepening(counts: ArrayLike, *, smallest: int) -> Steepening:
+    """From the clusters of at least 1, 2, 4 and 8 times `smallest` in `counts[sample, s]`."""
+    counts = np.asarray(counts)
+    above = np.column_stack([counts[:, smallest * 2**k :].sum(axis=1) for k in range(4)])
+    if len(above) < 2 or above[:, -1].sum() < _FEWEST_IN_BIN:
+        raise NoEvidence(f"too few clusters have {8 * smallest} sites or more")
+
+    def difference(order: int) -> Estimate:
+        return jackknife(lambda mean: np.diff(1 - np.diff(np.log2(mean)), order)[-1], above)
+
+    return Steepening(*map(difference, range(3)))

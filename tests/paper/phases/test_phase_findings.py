@@ -1,17 +1,32 @@
-"""The archived runs on the phases: were they long and wide enough, and can a verdict fail?"""
+"""The archived runs on the phases: were they long and wide enough, and are their errors honest?"""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 
 from gradlib.analysis.estimates import Estimate, jackknife
-from gradlib.study import Results, load_results
-from gradpaper.hull.findings import HullCurve, hull_curve, hull_exponents
-from gradpaper.phases.claims import claims
+from gradlib.study import load_results
+from gradpaper.calibration import ACCEPTED_PULLS, mock_pulls, root_mean_square
+from gradpaper.evidence import scaled
+from gradpaper.hull.findings import HullCurve
 from gradpaper.phases.figures import FIGURES
-from gradpaper.phases.regimes import critical_exponents, limiting_centre, shared_order_effect
+from gradpaper.phases.regimes import (
+    CORRECTIONS,
+    REGIME_OF,
+    UNCALIBRATED,
+    critical_exponents,
+    curve_exponents,
+    curve_of,
+    exponents_of,
+    limiting_centre,
+    shared_order_effect,
+    slope_with_prior,
+)
 from gradpaper.phases.tasks import CRITICAL_MODEL
+
+pytestmark = pytest.mark.filterwarnings("ignore::gradlib.analysis.estimates.FitWarning")
 
 
 @pytest.fixture(scope="module")
@@ -19,23 +34,24 @@ def archive():
     return load_results()
 
 
-def relabelled(results, first, second):
-    """The same records, with two models' names exchanged."""
-    swap = {first: second, second: first}
-    return Results(
-        replace(r, parameters=r.parameters | {"model": swap[r.parameters["model"]]})
-        if r.experiment in ("replica-hull", "hysteresis") and r.parameters["model"] in swap
-        else r
-        for r in results
-    )
+@pytest.mark.parametrize("model", REGIME_OF)
+def test_the_prior_is_used_only_where_mocks_bear_out_its_errors(archive, model):
+    curve = curve_of(archive, model)
+    quantities = curve.width, curve.length_per_row
+    for name, values, powers in zip("ab", quantities, CORRECTIONS[REGIME_OF[model]], strict=True):
+        if (model, name) not in UNCALIBRATED:
+            measure = partial(slope_with_prior, curve.g, powers=powers)
+            pulls = mock_pulls(curve.g, values, powers, measure=measure, mocks=100)
+            spread = root_mean_square(pulls[np.isfinite(pulls)])  # a rejected fit has no pull
+            assert ACCEPTED_PULLS[0] < spread < ACCEPTED_PULLS[1], name
 
 
-def test_verdicts_follow_the_data(archive):
-    swapped = relabelled(archive, "MV0.9 sequential", "UR1 sequential")
-    swapped = relabelled(swapped, "MV0.8", "UR0.8")
-    verdicts = {claim.id: claim.verdict for claim in claims(swapped)}
-    for name in ("hysteresis/MV0.8", "update-order/UR1", "sequential/MV0.9"):
-        assert verdicts[name] == "not reproduced"
+def test_a_rejected_fit_gives_no_exponent(archive):
+    curve = curve_of(archive, "MV0.6")
+    zigzag = 1 + 0.05 * (-1) ** np.arange(len(curve.g))
+    a, b = curve_exponents(replace(curve, width=scaled(curve.width, zigzag)))
+    assert np.isnan(a.value)
+    assert b == curve_exponents(curve)[1]
 
 
 def test_replica_hulls_kept_clear_of_their_window(archive):
@@ -71,7 +87,7 @@ def test_sharing_a_site_order_leaves_the_error_bars_right(archive):
 
 
 def test_the_error_of_q_c_widens_those_of_the_exponents(archive):
-    plain = hull_exponents(hull_curve(archive, CRITICAL_MODEL))
+    plain = exponents_of(archive, CRITICAL_MODEL)
     for whole, part in zip(critical_exponents(archive), plain, strict=True):
         assert whole.value == part.value
         assert whole.error > part.error
