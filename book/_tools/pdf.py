@@ -23,6 +23,12 @@ FOOTER = '<div style="width:100%;text-align:center;font:9px sans-serif" class="p
 MATHJAX = {
     "options": {"enableMenu": False, "enableAssistiveMml": False, "processHtmlClass": "math"}
 }
+# An interactive figure prints as its first picture, with the values of its settings.
+NO_CONTROLS = """<style>
+input, #history, .buttons button:not([aria-pressed="true"]), #marks { display: none; }
+.slider { display: flex; flex: none; gap: 0.5em; }
+.buttons button { padding: 0; border: 0; background: none; color: inherit; }
+</style>"""
 
 
 def anchor(page: str, fragment: str = "") -> str:
@@ -35,10 +41,13 @@ def article(folder: Path, page: str) -> Tag:
     text = BeautifulSoup(source, "html.parser").select_one("article")
     for element in text.select(".headerlink, .viewcode-link, .toctree-wrapper, script"):
         element.decompose()
-    for element in text.select("details.hide"):  # code that the chapter folds away
+    # Folded code, and whatever asks the reader to use a control.
+    for element in text.select("details.hide, .on-screen, .tag_on-screen"):
         element.decompose()
-    for solution in text.select("details"):
-        solution["open"] = ""
+    for details in text.select("details"):
+        details["open"] = ""
+    for frame in text.select("iframe[srcdoc]"):
+        frame["srcdoc"] += NO_CONTROLS
     for element in text.select("[id]"):
         element["id"] = anchor(page, element["id"])
     text.attrs = {"id": anchor(page)}

@@ -32,6 +32,7 @@ def drop_kernel_scripts(app: Sphinx, page: str, template: str, context: dict, do
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
+    app.add_js_file("book.js")
     app.connect("doctree-read", register_html_anchors)
     app.connect("doctree-read", keep_equations_whole)
     app.connect("html-page-context", drop_kernel_scripts, priority=900)

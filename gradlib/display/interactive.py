@@ -44,11 +44,16 @@ def live_simulation(model: Model | str = "MV0.4", g: float = 2e-3) -> None:
     Parameters
     ----------
     model
-        The model to start with. Its updates must be synchronous, and q is rounded to 0.01.
+        The model to start with: a built-in rule with synchronous updates. q is rounded to 0.01.
     g
         The gradient to start with, from 0.001 to 0.02.
     """
     model, g = as_model(model), check_positive("g", g)
+    if not model.built_in:
+        raise ValueError(
+            f"model must be IP, MV or UR, since the page cannot call Python, got {model}: "
+            "use explore with draw_lattice to watch a rule of your own"
+        )
     if model.update != "synchronous":
         raise ValueError(f"model must have synchronous updates, got {model}")
     if not _GRADIENTS[0] <= g <= _GRADIENTS[1]:

@@ -23,6 +23,20 @@ def publish(bundle: dict[str, Any]) -> None:
     display(bundle, raw=True)
 
 
+def _cuts(figure: Figure) -> list[float]:
+    """Where a narrow page may cut the figure into columns of panels, as shares of its width."""
+    shared = any(len(ax.get_shared_y_axes().get_siblings(ax)) > 1 for ax in figure.axes)
+    if len(figure.axes) < 2 or shared or figure.legends or figure.texts or figure.subfigs:
+        return []
+    boxes = [(box.x0, box.x1, ax) for ax in figure.axes if (box := ax.get_tightbbox())]
+    cuts, right = [], None
+    for x0, x1, ax in sorted(boxes, key=lambda box: box[0]):
+        if right is not None and x0 >= right and ax.get_label() != "<colorbar>":
+            cuts.append((right + x0) / 2 / figure.bbox.width)
+        right = x1 if right is None else max(right, x1)
+    return cuts
+
+
 def _image(figure: Figure, alt: str, *, dpi: int, name: str | None = None) -> str:
     """The figure as an <img> element. Closes it, so that the notebook does not show it again."""
     import matplotlib.pyplot as plt
@@ -30,12 +44,13 @@ def _image(figure: Figure, alt: str, *, dpi: int, name: str | None = None) -> st
     if not isinstance(figure, Figure):
         raise TypeError(f"figure must be a matplotlib Figure, got {type(figure).__name__}")
     png = base64.b64encode(as_png(figure, dpi=dpi)).decode()
+    cuts = " ".join(f"{cut:.4f}" for cut in _cuts(figure))
     plt.close(figure)
     title = f'title="{html.escape(name)}.png" ' if name else ""
     return (
         f'<img class="gradlib-figure" alt="{html.escape(alt)}" style="max-width:100%;height:auto" '
         f'{title}width="{figure.get_figwidth() * _PIXELS_PER_INCH:.0f}" '
-        f'src="data:image/png;base64,{png}">'
+        f'data-cuts="{cuts}" src="data:image/png;base64,{png}">'
     )
 
 

@@ -3,6 +3,7 @@
 import io
 import zlib
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import matplotlib as mpl
@@ -13,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from numpy.typing import ArrayLike
 
-from gradlib.analysis.estimates import Estimate
+from gradlib.analysis.estimates import Estimate, check_points
 from gradlib.simulation.models import Model, as_model
 
 #: Okabe and Ito's colours, which colour-blind readers can tell apart, for series other than models.
@@ -76,7 +77,7 @@ def model_style(model: Model | str) -> dict[str, Any]:
     Sequential updates keep the model's colour and take a cross as their marker.
     """
     model = as_model(model)
-    name = Model(model.rule, model.q).name
+    name = str(replace(model, update="synchronous"))  # a function keeps its style when it is edited
     draw = zlib.crc32(name.encode())
     other = (_OTHER_COLOURS[draw % len(_OTHER_COLOURS)], _OTHER_MARKERS[draw % len(_OTHER_MARKERS)])
     colour, marker = _PAPER_STYLES.get(name, other)
@@ -100,7 +101,7 @@ def plot_points(
     ax
         Where to draw.
     x, estimates
-        One position for each `Estimate`.
+        One position for each `Estimate`. Plain numbers get no error bar.
     model
         Sets the colour and the marker.
     live
@@ -110,21 +111,13 @@ def plot_points(
     **options
         Passed to `matplotlib.axes.Axes.errorbar`.
     """
-    points, positions = list(estimates), np.atleast_1d(x)
-    if not all(isinstance(point, Estimate) for point in points):
-        raise TypeError("estimates must hold only Estimate objects")
-    if positions.shape != (len(points),):
-        raise ValueError(
-            f"x must hold one position for each of {len(points)} estimates, "
-            f"got shape {positions.shape}"
-        )
+    positions, values, errors = check_points([x] if np.isscalar(x) else x, estimates)
     style: dict[str, Any] = {"linestyle": "none", "marker": "o", "elinewidth": 1}
     if model is not None:
         style |= model_style(model)
         if label is None and not live:
-            label = as_model(model).name
+            label = str(as_model(model))
     if live:
         style |= {"markerfacecolor": "none", "markersize": 9, "markeredgewidth": 1.1, "zorder": 3}
     style |= mpl.cbook.normalize_kwargs(options, mpl.lines.Line2D)
-    values, errors = [point.value for point in points], [point.error for point in points]
     return ax.errorbar(positions, values, errors, label=label, **style)

@@ -41,6 +41,10 @@ def line(slope):
     return figure
 
 
+def voter(own, black_neighbours, p):
+    return black_neighbours / 4
+
+
 def test_importing_needs_no_notebook_packages():
     code = "import sys; sys.modules.update(IPython=None, ipywidgets=None); import gradlib.display"
     subprocess.run([sys.executable, "-c", code], check=True)
@@ -64,6 +68,28 @@ def test_points_carry_their_errors_and_live_ones_are_open():
     assert archived[0].get_markerfacecolor() == model_style("MV1")["color"]
     assert (live[0].get_markerfacecolor(), live[0].get_markersize()) == ("none", 12)
     assert ax.get_legend_handles_labels()[1] == ["MV1"]
+
+
+def test_a_rule_of_the_readers_own_has_a_style_and_a_readable_label():
+    model = Model(voter, q=0.9)
+    assert model_style(Model(voter, 0.9, "sequential")) == model_style(model) | {"marker": "X"}
+    assert plot_points(plt.gca(), [3, 4], POINTS, model=model).get_label() == "voter (q = 0.9)"
+
+
+@pytest.mark.parametrize(
+    ("shape", "options", "cuts"),
+    [
+        ((1, 2), {}, [1 / 2]),
+        ((2, 3), {"sharex": True}, [1 / 3, 2 / 3]),
+        ((2, 1), {}, []),
+        ((1, 2), {"sharey": True}, []),  # the second panel would lose its scale
+    ],
+)
+def test_a_figure_may_be_cut_only_between_panels_that_stand_alone(outputs, shape, options, cuts):
+    figure, _ = plt.subplots(*shape, figsize=(4, 2), layout="constrained", **options)
+    show(figure, caption="", alt="Empty panels")
+    found = BeautifulSoup(outputs[0]["text/html"], "html.parser").img["data-cuts"]
+    assert list(map(float, found.split())) == pytest.approx(cuts, abs=0.01)
 
 
 def test_show_keeps_alt_text_as_text_and_names_the_source(outputs):
@@ -115,12 +141,13 @@ def collapse(**changes):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: plot_points(plt.gca(), [1], POINTS), "x must"),
-        (lambda: plot_points(plt.gca(), [1, 2], [1, 2]), "estimates must"),
+        (lambda: plot_points(plt.gca(), [1], POINTS), "x and estimates must"),
+        (lambda: plot_points(plt.gca(), [1, 2], [1, POINTS[0]]), "estimates must"),
         (lambda: show(plt.gca(), caption="", alt="Axes"), "figure must"),
         (lambda: show(plt.gcf(), caption="", alt=" "), "alt must"),
         (lambda: explore(line, slope=(0, 1)), "slope must"),
         (lambda: explore(line, slope=ipywidgets.IntSlider(9)), "slope must be < 9"),
+        (lambda: live_simulation(Model(voter)), "cannot call Python"),
         (lambda: live_simulation(g=1e-5), "g must"),
         (lambda: live_simulation("MV0.8 sequential"), "model must"),
         (lambda: collapse(curves={}), "curves must"),
