@@ -5,9 +5,7 @@ The paper's modules are slow to import, so only the commands that need them do.
 
 import json
 import secrets
-import sys
 from argparse import Namespace
-from contextlib import ExitStack
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -16,7 +14,7 @@ import gradpaper
 from gradlib._checks import check_int, check_positive
 from gradlib.cli import log
 from gradlib.simulation.models import as_model
-from gradlib.study import dask_backend, runner, store
+from gradlib.study import runner, store
 from gradlib.study import verify as verification
 from gradlib.study.records import read_records
 
@@ -42,7 +40,7 @@ def hull(args: Namespace) -> int:
         precision=args.precision,
         seed=args.seed,
         workers=args.workers,
-        progress=sys.stderr.isatty(),
+        progress=True,
     )
     estimates = {name: getattr(found, name) for name in ("width", "length_per_row", "centre")}
     if args.json:
@@ -54,20 +52,6 @@ def hull(args: Namespace) -> int:
         for name, estimate in estimates.items():
             print(f"{name.replace('_', ' '):16}{estimate}")
     return 0
-
-
-def _writable_folder(name: str) -> Path:
-    folder = Path(name).expanduser()
-    try:
-        if not name:
-            raise FileNotFoundError(0, "it is empty")
-        (folder / "records").mkdir(parents=True, exist_ok=True)
-        (folder / ".lock").touch()
-    except OSError as error:
-        raise ValueError(
-            f"out must be a folder that can be written to, got {name!r} ({error.strerror})"
-        ) from None
-    return folder
 
 
 def _report(folder: Path, topics: list[str]) -> int:
@@ -91,18 +75,17 @@ def reproduce(args: Namespace) -> int:
 
     topics = presets.check_topics(args.only)
     _check_workers(args.workers)
-    with ExitStack() as stack:
-        backend = runner.on_threads(args.workers)
-        if args.scheduler is not None:
-            client = stack.enter_context(dask_backend.connect(args.scheduler))
-            backend = dask_backend.on_cluster(client, log)
-        folder = _writable_folder(args.out)
-        stack.enter_context(store.locked(folder, log))
-        plans = {topic: presets.plan(args.preset, topic) for topic in topics}
-        if failures := runner.run_plans(plans, folder, backend=backend, log=log):
-            log(f"{failures} task(s) failed. The others are stored; the same command tries again")
-            return 1
-        return 0 if args.no_report else _report(folder, topics)
+    with runner.open_backend(args.workers, args.scheduler, args.wait) as backend:
+        folder = store.make_folder("out", args.out)
+        with store.locked(folder, log):
+            plans = {topic: presets.plan(args.preset, topic) for topic in topics}
+            if failures := runner.run_plans(plans, folder, backend)[1]:
+                log(
+                    f"{len(failures)} task(s) failed. "
+                    "The others are stored; the same command tries again"
+                )
+                return 1
+            return 0 if args.no_report else _report(folder, topics)
 
 
 def claims(args: Namespace) -> int:
@@ -130,7 +113,7 @@ def verify(args: Namespace) -> int:
     records = [record for file in sound.values() for record in file]
     log(f"recomputing records for up to {seconds:g} s, chosen with --seed {seed}")
     outcome = verification.verify(
-        records, seconds=seconds, seed=seed, workers=args.workers, progress=sys.stderr.isatty()
+        records, seconds=seconds, seed=seed, workers=args.workers, progress=True
     )
     names = sorted({record.experiment for record in records})
     for name in names:
@@ -151,7 +134,7 @@ def pack(args: Namespace) -> int:
 
     source = store.find_folder(args.results)
     plans = {topic: presets.plan("paper", topic) for topic in presets.check_topics(args.only)}
-    runner.pack(plans, source, gradpaper.ARCHIVE)
+    store.pack(plans, source, gradpaper.ARCHIVE)
     for topic, tasks in plans.items():
         size = sum(path.stat().st_size for path in store.record_files(gradpaper.ARCHIVE, topic))
         print(f"{topic}: {len(tasks)} records, {size / 1e6:.2f} MB, in {gradpaper.ARCHIVE}")

@@ -85,7 +85,15 @@ def _parser() -> argparse.ArgumentParser:
     share(run, "--only")
     where = run.add_mutually_exclusive_group()
     share(where, "--workers")
-    where.add_argument("--scheduler", metavar="ADDRESS", help="compute on this Dask cluster")
+    where.add_argument(
+        "--scheduler", metavar="ADDRESS", help="compute on Dask: its address, or its .json file"
+    )
+    run.add_argument(
+        "--wait",
+        type=float,
+        metavar="SECONDS",
+        help="how long the cluster may have no worker (default: 3600 at first, then 60)",
+    )
     run.add_argument("--no-report", action="store_true", help="write no figures and no verdicts")
 
     claims = command("claims", "print the verdict on each claim of the paper")

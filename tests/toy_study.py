@@ -7,6 +7,7 @@ wait, and say so in a file named after the process. A test can then act mid-run 
 import itertools
 import os
 import random
+import re
 import signal
 import subprocess
 import sys
@@ -25,6 +26,16 @@ ROOT = Path(__file__).parents[1]
 ENVIRONMENT = os.environ | {
     "PYTHONPATH": os.pathsep.join([str(Path(__file__).parent), str(ROOT), str(ROOT / "book")])
 }
+
+# Given no host, Dask finds its own address by aiming a socket at a public one. This forbids it.
+STAY_ON_LOOPBACK = """
+import os, sys
+def refuse_other_hosts(event, args):
+    if event in ("socket.connect", "socket.bind") and args[1][0] not in ("127.0.0.1", "::1"):
+        print("left loopback:", args[1], file=sys.stderr, flush=True)
+        os._exit(99)
+sys.addaudithook(refuse_other_hosts)
+"""
 
 _calls = itertools.count()
 
@@ -99,6 +110,12 @@ def wait_until(condition):
 
 def stored_lines(folder):
     return sum(path.read_bytes().count(b"\n") for path in folder.glob("records/*/*.jsonl"))
+
+
+def recipes(page, language):
+    """The code blocks of a page of the manual."""
+    text = (ROOT / "book/manual" / page).read_text("utf-8")
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
 
 
 def main():

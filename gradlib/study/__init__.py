@@ -1,8 +1,9 @@
 """Seeded tasks, the runs that compute them, and their stored results."""
 
 from gradlib._released import claims
+from gradlib.study.runner import compute
 from gradlib.study.store import load_results
-from gradlib.study.tasks import SEEDS, Record, Results, Task, compute, experiment
+from gradlib.study.tasks import SEEDS, Record, Results, Task, experiment
 from gradlib.study.verdicts import Claim
 
 __all__ = [

@@ -3,10 +3,16 @@
 import sys
 import time
 
+from gradlib._parallel import can_redraw
 from gradlib.study.tasks import Task
 
 _SECONDS_BETWEEN_LOG_LINES = 10  # at first; a long run writes them less often
 _FEWEST_FOR_ESTIMATE = 5
+
+
+def log(message: str) -> None:
+    """Write one line to stderr."""
+    print(" ".join(message.splitlines()), file=sys.stderr, flush=True)
 
 
 def duration(seconds: float) -> str:
@@ -24,11 +30,12 @@ def duration(seconds: float) -> str:
 class Progress:
     """Counts finished tasks on stderr. The time left assumes the pace so far, in planned cost."""
 
-    def __init__(self, tasks: list[Task]) -> None:
+    def __init__(self, tasks: list[Task], enabled: bool = True) -> None:
+        self._enabled = enabled
         self._tasks, self._cost = len(tasks), sum(task.cost for task in tasks)
         self._finished, self._finished_cost = 0, 0.0
         self._start = self._shown = time.monotonic()
-        self._terminal = sys.stderr.isatty()
+        self._terminal = can_redraw()
         self._width = 0
 
     def finish(self, task: Task) -> None:
@@ -46,7 +53,7 @@ class Progress:
     def show(self) -> None:
         now = time.monotonic()
         pause = 0.3 if self._terminal else max(_SECONDS_BETWEEN_LOG_LINES, (now - self._start) / 20)
-        if now - self._shown < pause:
+        if not self._enabled or now - self._start < 2 or now - self._shown < pause:
             return
         self._shown, text = now, str(self)
         if self._terminal:
@@ -55,8 +62,12 @@ class Progress:
         else:
             print(text, file=sys.stderr, flush=True)
 
-    def clear(self) -> None:
-        """Free the terminal's line for a message."""
+    def log(self, message: str) -> None:
+        """Write a line of its own, whether or not progress is shown."""
+        self._clear()
+        log(message)
+
+    def _clear(self) -> None:
         if self._width:
             print(f"\r{'':{self._width}}\r", end="", file=sys.stderr, flush=True)
             self._width = 0
@@ -65,5 +76,5 @@ class Progress:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.clear()
-        print(self, file=sys.stderr, flush=True)
+        if self._shown > self._start:
+            self.log(str(self))

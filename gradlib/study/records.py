@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gradlib.study.tasks import Record, canonical_json
+from gradlib.study.parameters import canonical_json
+from gradlib.study.tasks import Record
 
 FORMAT = 1
 
@@ -57,17 +58,21 @@ def encode(records: Iterable[Record]) -> bytes:
 def decode(line: str) -> Record:
     """The record in one line. Raises ValueError with the reason if it is damaged."""
     try:
-        fields = json.loads(canonical_json(json.loads(line)))  # sorts the keys, and refuses NaN
+        fields = json.loads(line)
+        checksum = fields.pop("checksum", None) if isinstance(fields, dict) else None
+        sound = checksum == _checksum(fields)  # which refuses NaN
     except (ValueError, RecursionError):
         raise ValueError("it is cut short or is not valid JSON") from None
     if not isinstance(fields, dict) or type(fields.get("format")) is not int:
         raise ValueError("it is not a gradlib record")
-    checksum = fields.pop("checksum", None)
     # If the checksum fits our own format number, then that number is what was damaged.
     if fields["format"] > FORMAT and checksum != _checksum(fields | {"format": FORMAT}):
         raise NewerFormat(f"format {fields['format']}")
-    if checksum != _checksum(fields):
-        raise ValueError("its checksum does not match")
+    if not sound:
+        raise ValueError(
+            "its checksum does not match (a likely cause is a tool such as jq that has rewritten "
+            "its numbers, 8.0 as 8; the manual's 'Results format' gives a safe filter)"
+        )
     for name, kind in _FIELDS.items():
         if not isinstance(fields.get(name), kind):
             raise ValueError(f"its field {name!r} is missing or of the wrong type")
@@ -106,11 +111,11 @@ def read_records(paths: Iterable[Path]) -> tuple[dict[Path, list[Record]], list[
             except ValueError as error:
                 damaged.append(Damage(path, number, str(error), line))
             else:
-                key = record.task.key, record.version
+                key = record.key, record.version
                 copies.setdefault(key, []).append((path, number, record))
     sound: dict[Path, list[Record]] = {path: [] for path in paths}
     for group in copies.values():
-        agree = all(record == group[0][2] for _, _, record in group)
+        agree = all(record == group[0][2] for _, _, record in group[1:])
         for path, number, record in group:
             if agree:
                 sound[path].append(record)

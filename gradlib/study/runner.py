@@ -1,77 +1,66 @@
-"""Run the tasks of a preset into a folder, picking up wherever an earlier run stopped."""
+"""Run tasks, on threads or a cluster, picking up wherever an earlier run stopped."""
 
 import hashlib
-from collections.abc import Callable, Generator
+import random
+import traceback
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import closing
+from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
+from typing import Any
 
+from gradlib._checks import check_int, check_positive
 from gradlib._parallel import thread_map
-from gradlib.study import store
-from gradlib.study.progress import Progress
-from gradlib.study.records import encode, read_lines, read_records
-from gradlib.study.tasks import Record, Task, run_task
+from gradlib.study import dask_backend, store
+from gradlib.study.edits import check_for_edits
+from gradlib.study.progress import Progress, log
+from gradlib.study.records import encode
+from gradlib.study.tasks import (
+    Record,
+    Results,
+    Task,
+    find_experiment,
+    global_random_state,
+    plainest_first,
+    run_task,
+    warn_of_global_randomness,
+)
 
-Plans = dict[str, list[Task]]
-Outcomes = Generator[tuple[Task, Record | str], None, None]
-# Takes tasks and a heartbeat. Yields each task with its record, or with the reason it has none.
-Backend = Callable[[list[Task], Callable[[], None]], Outcomes]
+# Yields each task with its record, or with the reason that it has none.
+Outcomes = Generator[tuple[Task, Record | Exception], None, None]
+Backend = Callable[[list[Task], Progress], Outcomes]
 
-_MOST_LISTED = 10
+_OWN_TOPIC = "own"
 
 
-def attempt(task: Task) -> Record | str:
+def attempt(task: Task) -> Record | Exception:
     """The task's record or its error, since one failure should not stop the other tasks."""
     try:
         return run_task(task)
     except CancelledError:
         raise
     except Exception as error:
-        return f"{type(error).__name__}: {error}"
+        return error
 
 
-def on_threads(workers: int | None) -> Backend:
-    """The backend that uses this machine's cores."""
-
-    def backend(tasks: list[Task], heartbeat: Callable[[], None]) -> Outcomes:
-        yield from thread_map(attempt, tasks, workers, heartbeat=heartbeat)
-
-    return backend
+def _on_threads(workers: int | None, tasks: list[Task], progress: Progress) -> Outcomes:
+    before = global_random_state(), random.getstate()
+    yield from thread_map(attempt, tasks, workers, heartbeat=progress.show)
+    if (global_random_state(), random.getstate()) != before:
+        warn_of_global_randomness(tasks)
 
 
-def _resume(folder: Path, topic: str, tasks: list[Task], log: store.Log) -> dict[Task, Record]:
-    """Leave in a topic's files only the sound, current records of these tasks, and return them.
-
-    The rest is set aside and never deleted. What an earlier run set aside comes back if wanted.
-    """
-    aside = folder / "set-aside" / f"{topic}.jsonl"
-    sound, damaged = read_records(store.record_files(folder, topic))
-    stored = [record for file in sound.values() for record in file]
-    spare = read_records([aside])[0][aside] if aside.exists() else []
-    wanted = set(tasks)
-    kept = {r.task: r for r in spare + stored if r.task in wanted and r.is_current}
-    unwanted = [record for record in stored if kept.get(record.task) != record]
-
-    for damage in damaged[:_MOST_LISTED]:
-        log(f"damaged: {damage}")
-    outdated = sum(not record.is_current for record in unwanted)
-    for count, what in [
-        (len(damaged), "damaged line(s)"),
-        (outdated, "record(s) from another version of an algorithm"),
-        (len(unwanted) - outdated, "record(s) that this preset does not ask for"),
-    ]:
-        if count:
-            log(f"{topic}: moving {count} {what} to {aside.parent}")
-    _add_lines(aside, encode(unwanted).decode().splitlines())
-    _add_lines(aside.with_name(f"{topic}.damaged.txt"), [damage.text for damage in damaged])
-    store.write_topic(folder, topic, kept.values())
-    return kept
-
-
-def _add_lines(path: Path, lines: list[str]) -> None:
-    if lines:
-        merged = dict.fromkeys([*(read_lines(path) if path.exists() else []), *lines])
-        store.replace(path, "".join(f"{line}\n" for line in merged if line).encode())
+@contextmanager
+def open_backend(workers: int | None, scheduler: Any, wait: float | None) -> Iterator[Backend]:
+    """This machine's cores, or a scheduler's workers."""
+    workers = None if workers is None else check_int("workers", workers, minimum=1)
+    wait = None if wait is None else check_positive("wait", wait)
+    if scheduler is None:
+        yield partial(_on_threads, workers)
+    else:
+        with dask_backend.connect(scheduler) as client:
+            yield partial(dask_backend.on_cluster, client, wait)
 
 
 def _mixed_order(task: Task) -> bytes:
@@ -79,49 +68,117 @@ def _mixed_order(task: Task) -> bytes:
     return hashlib.sha256(repr(task.key).encode()).digest()
 
 
-def run_plans(plans: Plans, folder: Path, *, backend: Backend, log: store.Log) -> int:
-    """Compute and store what the folder lacks. Returns the number of tasks that failed.
+def run_plans(
+    plans: dict[str, list[Task]],
+    folder: Path,
+    backend: Backend,
+    *,
+    keep_others: bool = False,
+    verbose: bool = True,
+) -> tuple[dict[Task, Record], dict[Task, Exception]]:
+    """Compute and store what each topic lacks. Returns the tasks' records, and their failures.
 
     The caller holds the folder's lock.
     """
-    done = {topic: _resume(folder, topic, tasks, log) for topic, tasks in plans.items()}
+    stored, records = {}, {}
     lacking: dict[Task, list[str]] = {}  # two topics may plan the same task
     for topic, tasks in plans.items():
+        stored[topic] = store.resume_topic(folder, topic, None if keep_others else set(tasks), log)
+        found = {record.task: record for record in stored[topic]}
         for task in tasks:
-            if task not in done[topic]:
+            if task in found:
+                records[task] = found[task]
+            else:
                 lacking.setdefault(task, []).append(topic)
-    total = len({task for tasks in plans.values() for task in tasks})
-    log(f"{total} tasks: {total - len(lacking)} stored, {len(lacking)} to compute")
+    if verbose:
+        total = len(records.keys() | lacking.keys())
+        log(f"{total} tasks: {total - len(lacking)} stored, {len(lacking)} to compute")
 
-    failures = 0
-    if lacking:
-        tasks = sorted(lacking, key=_mixed_order)
-        with Progress(tasks) as progress, closing(backend(tasks, progress.show)) as outcomes:
+    failures: dict[Task, Exception] = {}
+    if tasks := sorted(lacking, key=_mixed_order):
+        with Progress(tasks, verbose) as progress, closing(backend(tasks, progress)) as outcomes:
             for task, outcome in outcomes:
-                if isinstance(outcome, str):
-                    failures += 1
-                    if failures <= _MOST_LISTED:
-                        progress.clear()
-                        log(f"failed: {task}: {outcome}")
+                if isinstance(outcome, Exception):
+                    failures[task] = outcome
+                    traceback.clear_frames(outcome.__traceback__)  # or it would keep its lattices
+                    if verbose and len(failures) <= store.MOST_LISTED:
+                        progress.log(f"failed: {task}: {type(outcome).__name__}: {outcome}")
                 else:
+                    records[task] = outcome
                     for topic in lacking[task]:
                         store.append(store.record_file(folder, topic, outcome), encode([outcome]))
-                        done[topic][task] = outcome
+                        stored[topic].append(outcome)
                 progress.finish(task)
-    for topic, records in done.items():
-        store.write_topic(folder, topic, records.values())
-    return failures
+        for topic in plans:
+            store.write_topic(folder, topic, stored[topic])
+    return records, failures
 
 
-def pack(plans: Plans, source: Path, target: Path) -> None:
-    """Copy exactly the planned records of each topic from one results folder into another."""
-    sound, _ = read_records(store.record_files(source))
-    found = {r.task: r for file in sound.values() for r in file if r.is_current}
-    for topic, tasks in plans.items():
-        if missing := [task for task in tasks if task not in found]:
-            raise ValueError(
-                f"{source} lacks {len(missing)} of the {len(tasks)} tasks of {topic!r}, such as "
-                f"{missing[0]}: run `gradlib reproduce` on it first"
+def compute(
+    tasks: Iterable[Task],
+    *,
+    workers: int | None = None,
+    progress: bool = False,
+    folder: store.Folder | None = None,
+    scheduler: Any = None,
+    wait: float | None = None,
+) -> Results:
+    """Run tasks, and return their results. These do not depend on where the tasks ran.
+
+    Parameters
+    ----------
+    tasks
+        A task that is listed twice, in any spelling, runs once.
+    workers
+        The number of threads, without a scheduler. The default is every core.
+    progress
+        Show on stderr how far the work has come, once it has taken two seconds.
+    folder
+        Store each result here as it arrives, and compute only what earlier calls did not store.
+        `load_results` reads all that they stored. If a task raises an error, the others finish
+        and are stored before it is raised. Without a folder it is raised at once.
+    scheduler
+        Compute on a Dask cluster: its scheduler's address or ``.json`` file, or a
+        ``distributed.Client``. Experiments and rules that a notebook or script defines are sent
+        to the workers.
+    wait
+        The seconds for which the cluster may have no worker before `ConnectionError` is raised.
+        The default is an hour for the first to come, and a minute after the last has gone.
+
+    Warns
+    -----
+    RuntimeWarning
+        If an experiment uses a global random generator, which threads share. Or if it has been
+        edited since it stored results in `folder`, and its version has not been raised.
+    """
+    tasks = [tasks] if isinstance(tasks, Task) else list(tasks)
+    for task in tasks:
+        if not isinstance(task, Task):
+            raise TypeError(f"tasks must hold Task objects, got {type(task).__name__}")
+        find_experiment(task.experiment)
+    distinct = list(dict.fromkeys(sorted(tasks, key=lambda task: plainest_first(task.key))))
+    with open_backend(workers, scheduler, wait) as backend:
+        if folder is None:
+            return _in_memory(sorted(distinct, key=lambda task: -task.cost), backend, progress)
+        path = store.make_folder("folder", folder)
+        with store.locked(path, log):
+            check_for_edits(path, {task.experiment for task in distinct})
+            records, failures = run_plans(
+                {_OWN_TOPIC: distinct}, path, backend, keep_others=True, verbose=progress
             )
-    for topic, tasks in plans.items():
-        store.write_topic(target, topic, (found[task] for task in tasks))
+    for task, error in failures.items():
+        error.add_note(f"In {task}. {len(failures)} task(s) failed; the others are in {path}.")
+        raise error
+    return Results(records.values())
+
+
+def _in_memory(tasks: list[Task], backend: Backend, verbose: bool) -> Results:
+    records = []
+    with Progress(tasks, verbose) as progress, closing(backend(tasks, progress)) as outcomes:
+        for task, outcome in outcomes:
+            if isinstance(outcome, Exception):
+                outcome.add_note(f"In {task}.")
+                raise outcome
+            records.append(outcome)
+            progress.finish(task)
+    return Results(records)

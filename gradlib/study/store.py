@@ -2,19 +2,22 @@
 
 import errno
 import os
+import re
 import sys
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from gradlib._released import default_archive
-from gradlib.study.records import encode, read_records
-from gradlib.study.tasks import Record, Results
+from gradlib.study.records import encode, read_lines, read_records
+from gradlib.study.tasks import EXPERIMENTS, Record, Results, Task
 
 Folder = str | os.PathLike[str]
 Log = Callable[[str], None]
+
+MOST_LISTED = 10  # of damaged lines or failed tasks
 
 
 def find_folder(folder: Folder | None) -> Path:
@@ -28,8 +31,27 @@ def find_folder(folder: Folder | None) -> Path:
     if not record_files(path):
         problem = "holds no records/*/*.jsonl" if path.is_dir() else "is not a folder"
         raise ValueError(
-            f"{name} must be one that `gradlib reproduce` wrote, but {str(path)!r} {problem}"
+            f"{name} must be one that `gradlib reproduce` or `compute` wrote, "
+            f"but {str(path)!r} {problem}"
         )
+    return path
+
+
+def make_folder(name: str, folder: Folder) -> Path:
+    """A results folder that can be written to. `name` is the argument that gave it."""
+    if not isinstance(folder, str | os.PathLike):
+        raise TypeError(f"{name} must be a path, got {folder!r}")
+    path = Path(folder).expanduser()
+    try:
+        if not os.fspath(folder):
+            raise FileNotFoundError(0, "it is empty")
+        (path / "records").mkdir(parents=True, exist_ok=True)
+        (path / ".lock").touch()
+    except OSError as error:
+        raise ValueError(
+            f"{name} must be a folder that can be written to, "
+            f"got {os.fspath(folder)!r} ({error.strerror})"
+        ) from None
     return path
 
 
@@ -50,8 +72,9 @@ def load_results(folder: Folder | None = None) -> Results:
     Parameters
     ----------
     folder
-        One that ``gradlib reproduce`` wrote. None means the folder named by the environment
-        variable ``GRADLIB_RESULTS`` or, without that, the archive that ships with gradlib.
+        One that `compute` or ``gradlib reproduce`` wrote. None means the folder named by the
+        environment variable ``GRADLIB_RESULTS`` or, without that, the archive that ships with
+        gradlib.
 
     Warns
     -----
@@ -59,8 +82,14 @@ def load_results(folder: Folder | None = None) -> Results:
         If records are left out, because they are damaged or because the folder also holds
         records from a later version of their experiment.
     """
-    sound, damaged = read_records(record_files(find_folder(folder)))
+    path = find_folder(folder)
+    sound, damaged = read_records(record_files(path))
     records = [record for file in sound.values() for record in file]
+    if not records:
+        problem = (
+            f"all are damaged, the first at {damaged[0]}" if damaged else "its files are empty"
+        )
+        raise ValueError(f"folder {str(path)!r} holds no sound record: {problem}")
     newest = {r.experiment: r.version for r in sorted(records, key=lambda r: r.version)}
     outdated = {r.experiment for r in records if r.version != newest[r.experiment]}
     notes = [
@@ -70,7 +99,7 @@ def load_results(folder: Folder | None = None) -> Results:
     if damaged:
         notes.append(f"left out {len(damaged)} damaged record(s), the first at {damaged[0]}")
     for note in notes:
-        warnings.warn(f"{note}; `gradlib reproduce` recomputes them", RuntimeWarning, stacklevel=2)
+        warnings.warn(f"{note}; running their tasks again mends that", RuntimeWarning, stacklevel=2)
     return Results(record for record in records if record.version == newest[record.experiment])
 
 
@@ -103,18 +132,75 @@ def replace(path: Path, content: bytes) -> None:
 
 def record_file(folder: Path, topic: str, record: Record) -> Path:
     """Where a record belongs."""
-    return folder / "records" / topic / f"{record.experiment}.jsonl"
+    # Any name must give a file inside the folder, on any system. Experiments may share a file.
+    stem = re.sub(r"[^a-z0-9_-]", "_", record.experiment.lower())[:100] or "_"
+    return folder / "records" / topic / f"{stem}.jsonl"
 
 
 def write_topic(folder: Path, topic: str, records: Iterable[Record]) -> None:
     """Make these the only records of a topic, in their fixed order."""
     files: dict[Path, list[Record]] = {}
-    for record in Results(records):
+    for record in sorted(records, key=lambda record: (record.key, record.version)):
         files.setdefault(record_file(folder, topic, record), []).append(record)
     for path, content in files.items():
         replace(path, encode(content))
     for path in set(record_files(folder, topic)) - set(files):
         path.unlink()
+
+
+def _add_lines(path: Path, lines: list[str]) -> None:
+    if lines:
+        merged = dict.fromkeys([*(read_lines(path) if path.exists() else []), *lines])
+        replace(path, "".join(f"{line}\n" for line in merged if line).encode())
+
+
+def resume_topic(
+    folder: Path, topic: str, planned: Container[Task] | None, log: Log
+) -> list[Record]:
+    """Leave in a topic's files only sound, current records, and return them.
+
+    Given a plan, only its tasks stay. The rest is set aside and never deleted, and what an earlier
+    run set aside comes back if wanted.
+    """
+    aside = folder / "set-aside" / f"{topic}.jsonl"
+    sound, damaged = read_records(record_files(folder, topic))
+    stored = [record for file in sound.values() for record in file]
+    spare = read_records([aside])[0][aside] if aside.exists() else []
+    kept = {
+        (record.key, record.version): record
+        for record in [r for r in spare if r.experiment in EXPERIMENTS] + stored
+        if record.is_current and (planned is None or record.task in planned)
+    }
+    unwanted = [record for record in stored if (record.key, record.version) not in kept]
+
+    for damage in damaged[:MOST_LISTED]:
+        log(f"damaged: {damage}")
+    outdated = sum(not record.is_current for record in unwanted)
+    for count, what in [
+        (len(damaged), "damaged line(s)"),
+        (outdated, "record(s) from another version of an algorithm"),
+        (len(unwanted) - outdated, "record(s) that this preset does not ask for"),
+    ]:
+        if count:
+            log(f"{topic}: moving {count} {what} to {aside.parent}")
+    _add_lines(aside, encode(unwanted).decode().splitlines())
+    _add_lines(aside.with_name(f"{topic}.damaged.txt"), [damage.text for damage in damaged])
+    write_topic(folder, topic, kept.values())
+    return list(kept.values())
+
+
+def pack(plans: dict[str, list[Task]], source: Path, target: Path) -> None:
+    """Copy exactly the planned records of each topic from one results folder into another."""
+    sound, _ = read_records(record_files(source))
+    found = {r.task: r for file in sound.values() for r in file if r.is_current}
+    for topic, tasks in plans.items():
+        if missing := [task for task in tasks if task not in found]:
+            raise ValueError(
+                f"{source} lacks {len(missing)} of the {len(tasks)} tasks of {topic!r}, such as "
+                f"{missing[0]}: run `gradlib reproduce` on it first"
+            )
+    for topic, tasks in plans.items():
+        write_topic(target, topic, (found[task] for task in tasks))
 
 
 def _try_lock(descriptor: int) -> None:

@@ -1,17 +1,20 @@
 """Experiments, the small seeded tasks that they are cut into, and the records that come back."""
 
 import json
+import pickle
 import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import groupby
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from gradlib import __version__
 from gradlib._checks import check_int, check_positive
-from gradlib._parallel import progress_bar, thread_map
+from gradlib.study.parameters import Meaning, Parameters, canonical_json, meaning, stored_text
 
 # The first seed of each use, so that a live run is independent of the archive.
 SEEDS = {"paper": 1_000_000, "quick": 2_000_000, "live": 3_000_000}
@@ -32,6 +35,7 @@ def experiment(name: str, *, version: int) -> Callable[[Function], Function]:
 
     The function must be deterministic and return JSON data. Raise `version` whenever it
     would return something else for the same arguments: stored results are then recomputed.
+    Draw random numbers from ``np.random.default_rng(seed)``, never from a global generator.
     """
 
     def register(function: Function) -> Function:
@@ -44,33 +48,27 @@ def experiment(name: str, *, version: int) -> Callable[[Function], Function]:
     return register
 
 
-def canonical_json(value: Any) -> str:
-    """The one spelling of a value: sorted keys, no spaces, and NumPy's numbers as plain ones."""
-
-    def plain(item: Any) -> Any:
-        if isinstance(item, np.ndarray | np.generic):
-            return item.tolist()
-        raise TypeError(f"{item!r} is not a number, string, list or dict")
-
-    return json.dumps(value, default=plain, sort_keys=True, separators=(",", ":"), allow_nan=False)
-
-
-def _as_stored(name: str, value: Any) -> dict[str, Any]:
-    """A copy of the dict as it would come back from a file."""
-    if not isinstance(value, dict):
-        raise TypeError(f"{name} must be a dict, got {type(value).__name__}")
-    try:
-        return json.loads(canonical_json(value))
-    except (TypeError, ValueError) as error:
-        raise type(error)(f"{name} must be finite JSON data: {error}") from None
-
-
 Key = tuple[str, str, int]
+
+
+def _identity(key: Key) -> tuple[str, Meaning, int]:
+    return key[0], meaning(key[1]), key[2]
+
+
+def plainest_first(key: Key) -> tuple[int, Key]:
+    """An order in which one of a task's spellings always wins: 1e-05 before 9.999...e-06."""
+    return len(key[1]), key
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """One call of an experiment. `cost` is a rough guess at its CPU seconds."""
+    """One call of an experiment. `cost` is a rough guess at its CPU seconds.
+
+    `parameters` may hold numbers, strings, models, arrays, and lists and dicts of these. The
+    experiment gets a copy of what was passed, and a record holds it as JSON. Equal parameters make
+    one task however they are spelled: 1 and 1.0, floats that agree to 13 digits, or, under a name
+    with ``model`` in it, ``"mv1"``, ``"MV1"`` and ``Model("MV", 1)``.
+    """
 
     experiment: str
     parameters: dict[str, Any]
@@ -78,20 +76,22 @@ class Task:
     cost: float = 1.0
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "parameters", _as_stored("parameters", self.parameters))
+        if not isinstance(self.experiment, str):
+            raise TypeError(f"experiment must be the name given to it, got {self.experiment!r}")
+        object.__setattr__(self, "parameters", Parameters(self.parameters))
         object.__setattr__(self, "seed", check_int("seed", self.seed))
         object.__setattr__(self, "cost", check_positive("cost", self.cost or 1e-6))
 
     @cached_property
     def key(self) -> Key:
-        """What tells one task from another."""
+        """The task as it is stored, which also fixes the order of records."""
         return self.experiment, canonical_json(self.parameters), self.seed
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Task) and self.key == other.key
+        return isinstance(other, Task) and _identity(self.key) == _identity(other.key)
 
     def __hash__(self) -> int:
-        return hash(self.key)
+        return hash(_identity(self.key))
 
     def __str__(self) -> str:
         arguments = {**self.parameters, "seed": self.seed}
@@ -116,6 +116,11 @@ class Record:
     seconds: float = field(default=0.0, compare=False)
 
     @cached_property
+    def key(self) -> Key:
+        """The key of its task."""
+        return self.experiment, stored_text("parameters", self.parameters), self.seed
+
+    @cached_property
     def task(self) -> Task:
         """The task that makes this record."""
         return Task(self.experiment, self.parameters, self.seed, self.seconds)
@@ -136,23 +141,41 @@ class Results:
         for record in records:
             if versions.setdefault(record.experiment, record.version) != record.version:
                 raise ValueError(f"records mix two versions of experiment {record.experiment!r}")
-            if unique.setdefault(record.task.key, record) != record:
+            if unique.setdefault(record.key, record) != record:
                 raise ValueError(f"records hold two different results for {record.task}")
+        # Two spellings of a task gave one sample, unless the experiment seeded each differently.
+        samples: dict[object, list[Any]] = {}
+        for key in sorted(unique, key=plainest_first):
+            if unique[key].data in (seen := samples.setdefault(_identity(key), [])):
+                del unique[key]
+            else:
+                seen.append(unique[key].data)
         self._records = [unique[key] for key in sorted(unique)]
+        self._index: dict[str, list[tuple[Meaning, list[Record]]]] = {}
+        for (name, text), group in groupby(self._records, lambda record: record.key[:2]):
+            self._index.setdefault(name, []).append((meaning(text), list(group)))
+
+    def _groups(self, experiment: str, parameters: dict[str, Any]) -> list[list[Record]]:
+        wanted = meaning(stored_text("parameters", parameters))
+        groups = [group for meant, group in self._index.get(experiment, ()) if wanted <= meant]
+        short = {k: float(str(v)) for k, v in parameters.items() if isinstance(v, np.float32)}
+        return self._groups(experiment, parameters | short) if short and not groups else groups
 
     def select(self, experiment: str, /, **parameters: Any) -> list[Record]:
-        """The records of an experiment that have these parameters: ``select("hull", g=0.01)``."""
-        wanted = _as_stored("parameters", parameters).items()
-        return [
-            record
-            for record in self._records
-            if record.experiment == experiment and wanted <= record.parameters.items()
-        ]
+        """The records of an experiment that have these parameters: ``select("hull", g=0.01)``.
+
+        Any spelling of a value will do, as for a `Task`.
+        """
+        return [record for group in self._groups(experiment, parameters) for record in group]
 
     def values(self, experiment: str, parameter: str, /, **parameters: Any) -> list[Any]:
         """The distinct values of one parameter among the selected records, in rising order."""
-        found = (record.parameters[parameter] for record in self.select(experiment, **parameters))
-        return sorted({canonical_json(value): value for value in found}.values())
+        firsts = sorted(
+            (group[0] for group in self._groups(experiment, parameters)),
+            key=lambda record: -len(str(record.parameters[parameter])),  # the plainest stays
+        )
+        found = {dict(meaning(r.key[1]))[parameter]: r.parameters[parameter] for r in firsts}
+        return sorted(found.values())
 
     def __iter__(self) -> Iterator[Record]:
         return iter(self._records)
@@ -171,43 +194,47 @@ class Results:
         return f"<Results: {len(self)} records of {', '.join(names) or 'nothing'}>"
 
 
-def run_task(task: Task) -> Record:
-    """Compute one task in this thread."""
-    if task.experiment not in EXPERIMENTS:
+def find_experiment(name: str) -> Experiment:
+    """The experiment that was registered under this name."""
+    if name not in EXPERIMENTS:
         raise ValueError(
-            f"experiment must be one of {sorted(EXPERIMENTS)}, got {task.experiment!r}: "
+            f"experiment must be one of {sorted(EXPERIMENTS)}, got {name!r}: "
             "import the module that defines it"
         )
-    function, version = EXPERIMENTS[task.experiment]
+    return EXPERIMENTS[name]
+
+
+def run_task(task: Task, using: Experiment | None = None) -> Record:
+    """Compute one task in this thread, with its registered experiment unless given another."""
+    function, version = using or find_experiment(task.experiment)
+    arguments = Parameters(task.parameters).for_call(function)
     start = time.thread_time()
-    data = function(seed=task.seed, **_as_stored("parameters", task.parameters))
+    data = function(seed=task.seed, **arguments)
     seconds = round(time.thread_time() - start, 3)
-    data = _as_stored(f"the result of {task}", data)
-    return Record(task.experiment, task.parameters, task.seed, data, version, seconds=seconds)
+    data = json.loads(stored_text(f"the result of {task}", data))
+    parameters = json.loads(task.key[1])
+    return Record(task.experiment, parameters, task.seed, data, version, seconds=seconds)
 
 
-def compute(
-    tasks: Iterable[Task], *, workers: int | None = None, progress: bool = False
-) -> Results:
-    """Run tasks in memory. The results do not depend on the number of workers.
+def global_random_state() -> bytes:
+    """Bytes that change whenever NumPy's global generator is seeded or used."""
+    return pickle.dumps(np.random.get_state(legacy=False))  # noqa: NPY002
 
-    Parameters
-    ----------
-    tasks
-        A task that is listed twice runs once.
-    workers
-        The number of threads. The default is every core.
-    progress
-        Show a bar on stderr once the work has taken two seconds.
-    """
-    tasks = list(tasks)
-    for task in tasks:
-        if not isinstance(task, Task):
-            raise TypeError(f"tasks must hold Task objects, got {type(task).__name__}")
-    longest_first = sorted(set(tasks), key=lambda task: -task.cost)
-    records = []
-    with progress_bar(sum(task.cost for task in longest_first), "computing", progress) as bar:
-        for task, record in thread_map(run_task, longest_first, workers):
-            records.append(record)
-            bar.update(task.cost)
-    return Results(records)
+
+def warn_of_global_randomness(tasks: Iterable[Task]) -> None:
+    names = " or ".join(sorted({repr(task.experiment) for task in tasks}))
+    warnings.warn(
+        f"experiment {names} used a global random generator, as np.random.seed does. Threads "
+        "share it, so the results depend on the workers and cannot be repeated: draw from "
+        "rng = np.random.default_rng(seed), and raise the experiment's version",
+        RuntimeWarning,
+        stacklevel=5,
+    )
+
+
+def __getattr__(name: str) -> Any:
+    if name != "compute":  # it was released here
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from gradlib.study.runner import compute
+
+    return compute

@@ -78,7 +78,7 @@ def verify(
         for (name, version), count in unusable.items()
     )
 
-    def recompute(record: Record) -> Record | str | None:
+    def recompute(record: Record) -> Record | Exception | None:
         # Allow for a machine half as fast as the one that made the record.
         fits = 2 * record.seconds < deadline - time.monotonic()
         return attempt(record.task) if fits else None
@@ -98,9 +98,8 @@ def verify(
         for record, fresh in answers:
             if fresh is not None:
                 outcome.checked[record.experiment] += 1
-                wrong = (
-                    fresh if isinstance(fresh, str) else first_difference(record.data, fresh.data)
-                )
-                if wrong:
+                if isinstance(fresh, Exception):
+                    outcome.problems.append(f"{record.task}: {type(fresh).__name__}: {fresh}")
+                elif wrong := first_difference(record.data, fresh.data):
                     outcome.problems.append(f"{record.task}: {wrong}")
     return outcome

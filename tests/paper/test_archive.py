@@ -107,7 +107,7 @@ def test_the_manual_describes_every_field_of_every_experiment(results):
 def test_the_manuals_examples_work(results, monkeypatch):
     [record] = re.findall(r"(?s)```json\n(.*?)```", FORMAT_PAGE)
     assert decode(json.dumps(json.loads(record))).seed == 7
-    [script] = re.findall(r"(?s)```python\n(.*?)```", FORMAT_PAGE)
+    script, *_ = re.findall(r"(?s)```python\n(.*?)```", FORMAT_PAGE)
     monkeypatch.chdir(ARCHIVE)
     exec(script, found := {})
     curve = hull_curve(results, "MV1")

@@ -120,3 +120,14 @@ def test_the_environment_names_the_default_folder(monkeypatch, tmp_path):
         load_results(tmp_path / "absent")
     with pytest.raises(TypeError, match="folder"):
         load_results(3)
+
+
+@pytest.mark.parametrize(("content", "message"), [("\n", "are empty"), (FIRST[:50], "are damaged")])
+def test_a_folder_with_no_sound_record_is_an_error(tmp_path, content, message):
+    with pytest.raises(ValueError, match=f"no sound record.*{message}"):
+        load_results(folder_with(tmp_path, content))
+
+
+def test_rewritten_numbers_are_named_as_a_cause():
+    with pytest.raises(ValueError, match="jq that has rewritten its numbers"):
+        decode(encode([Record("example", {"x": 8.0}, 1, {})]).decode().replace("8.0", "8"))

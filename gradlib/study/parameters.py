@@ -1,0 +1,110 @@
+"""The three forms of a task's parameters: as given, as stored, and as meant.
+
+An experiment gets them as given, since it may hash their spelling into its random stream.
+A file holds them as JSON. Tasks are compared, and records selected, by what they mean.
+"""
+
+import json
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from gradlib.simulation.models import Model, as_model
+
+_DIGITS = 13  # np.geomspace and its like miss a round number by a few parts in 10**15
+
+Meaning = frozenset[tuple[str, Any]]
+
+
+def _plain(item: Any) -> Any:
+    if isinstance(item, np.ndarray | np.generic):
+        return item.tolist()
+    if isinstance(item, Model):
+        return item.name
+    remedy = "wrap a rule as Model(function)" if callable(item) else "convert it, as with list()"
+    raise TypeError(f"{item!r:.80} is not a number, string, Model, array, list or dict: {remedy}")
+
+
+_ENCODER = json.JSONEncoder(default=_plain, sort_keys=True, separators=(",", ":"), allow_nan=False)
+
+
+def canonical_json(value: Any) -> str:
+    """The one spelling of a value: sorted keys, no spaces, and NumPy's numbers as plain ones."""
+    return _ENCODER.encode(value)
+
+
+def stored_text(name: str, value: Any) -> str:
+    """`canonical_json` of a dict from a user."""
+    if not isinstance(value, dict):
+        raise TypeError(f"{name} must be a dict, got {type(value).__name__}")
+    try:
+        return canonical_json(value)
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"{name} must be finite JSON data: {error}") from None
+
+
+def _copy(value: Any) -> Any:
+    if isinstance(value, dict):
+        for key in value:
+            if not isinstance(key, str):
+                raise TypeError(
+                    f"parameters must have strings as keys, since a file would turn {key!r} "
+                    "into one: pass a list of (key, value) pairs"
+                )
+        return {key: _copy(value[key]) for key in sorted(value)}
+    if isinstance(value, list | tuple):
+        collect = getattr(value, "_make", tuple if isinstance(value, tuple) else list)
+        return collect(map(_copy, value))
+    if isinstance(value, np.ndarray) and value.ndim:
+        return value.copy()
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+
+
+class Parameters(dict[str, Any]):
+    """A dict of the stored form. It remembers what was given, also for a copy of its task."""
+
+    def __init__(self, given: Any) -> None:
+        if isinstance(given, Iterator):  # of pairs, as from dataclasses.asdict
+            given = dict(given)
+        self._text = stored_text("parameters", given)
+        if isinstance(given, Parameters) and given._text == self._text:
+            given = given._given
+        self._given: dict[str, Any] = _copy(given)
+        super().__init__(json.loads(self._text))
+
+    def for_call(self, function: Callable[..., Any]) -> dict[str, Any]:
+        """A fresh copy of what was given, converted only to honour an annotation.
+
+        So a `Model`, an array or ``1e3`` suits a function that asks for a str, a list or an int.
+        """
+        arguments = _copy(self._given)
+        for name, hint in getattr(function, "__annotations__", {}).items():
+            kinds = str(hint).removeprefix("<class '").removesuffix("'>").removesuffix(" | None")
+            if name in self and (kinds == "str" or kinds.startswith("list")):
+                arguments[name] = _copy(self[name])
+            elif name in self and kinds == "int" and type(whole := _meant(self[name])) is int:
+                arguments[name] = whole
+        return arguments
+
+
+def _meant(value: Any, name: str = "") -> Any:
+    if isinstance(value, dict):
+        return frozenset((key, _meant(item, key)) for key, item in value.items())
+    if isinstance(value, list):
+        return tuple(_meant(item, name) for item in value)
+    if isinstance(value, float):
+        number = value if value.is_integer() else float(f"{value:.{_DIGITS}g}")
+        return int(number) if number.is_integer() else number
+    if isinstance(value, str) and "model" in name:  # elsewhere "ip" and "IP" may differ
+        with suppress(ValueError):
+            return as_model(value).name
+    return value
+
+
+@lru_cache(4096)
+def meaning(text: str) -> Meaning:
+    """The same for all spellings of the stored `text`: 1 and 1.0, or "mv1" and "MV1"."""
+    return _meant(json.loads(text))
