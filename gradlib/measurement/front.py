@@ -23,6 +23,8 @@ _SHARP_BURN_IN = 4  # relaxation times
 _START_FADES_BY = 1e3
 _FASTEST_DIFFUSION = 1 / 4  # rows² a step, of news along the front
 _HEIGHT = 12  # correlation lengths
+_FEWEST_WIDTHS, _FEWEST_DIFFUSION_LENGTHS = 8, 7  # in a height that biases the width by 1e-3
+_HEALING = 4  # diffusion lengths, in which the mark of a window's edge fades
 _HULL_REACH = 5  # widths from its centre, which a hull hardly ever passes
 _OVERHANG = 4  # columns more, since narrow hulls have long tails
 _EDGE_EFFECT = 6  # columns in from an edge, and half a width more
@@ -43,6 +45,10 @@ class Front:
         that freeze or that have independent sites.
     bounded
         Whether the lattice ends where p reaches 0 and 1. If not, p stays there.
+    direction
+        1 if black grows with p, and -1 if p must fall to the right for black to grow there.
+    ordered
+        Whether a survey has seen that the front is `sharp`.
     """
 
     model: Model
@@ -51,12 +57,14 @@ class Front:
     width: float
     relaxation: float
     bounded: bool = True
+    direction: int = 1
+    ordered: bool = False
 
     @property
     def sharp(self) -> bool:
         """Whether two ordered phases meet here, so that only the gradient holds the front."""
         slow = self.g <= _SHARP_BELOW and self.g * self.relaxation > _SHARP_RELAXATION
-        return self.model.rule == "MV" and slow
+        return self.ordered or (self.model.rule == "MV" and slow)
 
     @property
     def burn_in(self) -> int:
@@ -84,9 +92,21 @@ class Front:
         return round_up(_HEIGHT * self.correlation_length, BLOCK)
 
     @property
+    def fewest_rows(self) -> float:
+        """`least_height` with nothing to spare."""
+        return max(
+            _FEWEST_WIDTHS * max(self.width, 1), _FEWEST_DIFFUSION_LENGTHS * self.diffusion_length
+        )
+
+    @property
+    def healing(self) -> float:
+        """The further columns that an edge disturbs, under a rule that need not resist it."""
+        return 0 if self.model.built_in or self.sharp else _HEALING * self.diffusion_length
+
+    @property
     def margin(self) -> float:
         """The columns that the hull must leave between itself and a window's edge."""
-        return self.width / 2 + _EDGE_EFFECT
+        return self.width / 2 + _EDGE_EFFECT + self.healing
 
     @property
     def half_window(self) -> int:
@@ -108,7 +128,8 @@ class Front:
 
     def p(self, x: range) -> NDArray[np.float64]:
         """The probability of black in these columns."""
-        return np.clip(self.centre + min(self.g, 1) * np.arange(x.start, x.stop), 0, 1)
+        slope = self.direction * min(self.g, 1)
+        return np.clip(self.centre + slope * np.arange(x.start, x.stop), 0, 1)
 
     def check_size(self, height: int, columns: float, *, copies: int = 1) -> None:
         """Refuse lattices that would not fit in memory, or not reach their steady state."""

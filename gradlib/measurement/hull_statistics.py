@@ -64,7 +64,7 @@ def hull_of(front: Front, precision: float, job: Job) -> HullStatistics:
 
     def pool(runs: list[list[Sums]]) -> tuple[HullStatistics, Estimate]:
         samples = [sums for lattices in runs for sums in lattices]
-        hull = pool_samples(samples, origin=front.centre, g=front.g)
+        hull = pool_samples(samples, origin=front.centre, g=front.direction * front.g)
         return hull, hull.width
 
     runs = max(1 if run.replicas else FEWEST_LATTICES, int(_FIRST_ROUND * expected))

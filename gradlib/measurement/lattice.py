@@ -10,8 +10,8 @@ from gradlib._checks import check_int, check_positive
 from gradlib._limits import check_memory
 from gradlib.measurement.front import Front
 from gradlib.measurement.survey import published_threshold, survey
-from gradlib.measurement.window import cautious_run, settle, start
-from gradlib.simulation.dynamics import MAX_HEIGHT, strip_bytes
+from gradlib.measurement.window import NoFront, cautious_run, settle, start
+from gradlib.simulation.dynamics import MAX_HEIGHT, NeverSettles, strip_bytes
 from gradlib.simulation.models import Model, as_model
 from gradlib.simulation.packed import unpack
 from gradlib.simulation.streams import stream_key
@@ -53,7 +53,8 @@ def simulate(
     ----------
     model
         A `Model`, or a name such as ``"MV0.8"``. Where the paper gives no p_c, the front is
-        located by a short survey.
+        located by a short survey. Black is always on the right, so p falls with x under a rule
+        that turns white as p grows.
     g
         The gradient: the change of p from one column to the next.
     height
@@ -63,6 +64,7 @@ def simulate(
         hold the front.
     steps
         The number of steps from the random start. The default is to reach the steady state.
+        With `steps`, a rule that has no steady front is shown on the whole gradient.
     seed
         A column's random numbers depend on the seed, g, the height and its x. So a narrow
         lattice is a piece of a wide one, except near its edges.
@@ -75,16 +77,24 @@ def simulate(
     _check_fits(height, columns or 1)
 
     known = published_threshold(model)
-    if known is not None and columns is not None and (steps is not None or model.q == 1):
+    if known is not None and columns is not None and (steps is not None or model.deterministic):
         front = Front(model, g, known, width=0, relaxation=0)  # nothing needs a survey
     else:
-        front = survey(model, g, height=height)
+        try:
+            front = survey(model, g, height=height)
+        except (NoFront, NeverSettles):
+            if steps is None:
+                raise
+            front = Front(model, g, 0.5, width=0, relaxation=0)
+            columns = columns or len(front.window(math.ceil(min(1 / g, MAX_HEIGHT))))
 
     run = cautious_run(front, height)
     if steps is not None and columns is None:  # the front sets out from where IP has it
         first = survey("IP", g)
         distance = math.ceil(abs(first.centre - front.centre) / g)
         run = replace(run, half=max(run.half, distance + first.half_window))
+        if not model.built_in:  # it need have no hull on the way
+            columns = len(front.window(run.half))
 
     for x in [range(-(columns // 2), columns - columns // 2)] if columns else run.windows():
         _check_fits(height, len(x))

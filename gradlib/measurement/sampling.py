@@ -27,10 +27,7 @@ _MOST_LATTICES = 10**7
 _MOST_REPLICA_SITES = 2**23  # 200 MB
 _LONGEST_WALK = 1e13  # steps in one sample: days on one core
 
-# These keep the width's bias near 1e-3 or below.
-_HEIGHT_IN_WIDTHS = 8
-_HEIGHT_IN_DIFFUSION_LENGTHS = 7
-_SHARP_BURN_IN = 2  # relaxation times
+_SHARP_BURN_IN = 2.5  # relaxation times, after which the width lacks under 1e-3
 
 # These only trade one cost against another.
 _VARIANCE = 0.3  # of ln(width) from one hull, times its rows over its width
@@ -38,7 +35,7 @@ _REACH = 3.7  # widths from the centre, which one hull in a hundred passes
 _NOISY_REACH = 4.5  # a lattice that is watched for long has more chances
 _SPARE_COLUMNS = 6
 _MARGIN = 2
-_LOOKS_PER_MEMORY = 3
+_LOOKS_PER_MEMORY = 4
 _LONGEST_WATCH = 12  # burn-ins
 _TALL = 4096  # rows, beyond which the engine gains nothing
 _STEPS_PER_LOOK = 2  # what a walk costs on a large lattice
@@ -49,20 +46,19 @@ def plan(front: Front, precision: float) -> tuple[Run, float]:
     """A run that suits this precision of the width, and about how many of them it will take."""
     width = max(front.width, 1)
     reach = _NOISY_REACH if front.relaxation else _REACH
-    half = math.ceil(reach * width + _SPARE_COLUMNS)
-    least = max(_HEIGHT_IN_WIDTHS * width, _HEIGHT_IN_DIFFUSION_LENGTHS * front.diffusion_length)
+    half = math.ceil(reach * width + _SPARE_COLUMNS + front.healing)
     sequential = front.model.update == "sequential" and not front.model.independent
-    replicas = sequential and least * 2 * half < _MOST_REPLICA_SITES
+    replicas = sequential and front.fewest_rows * 2 * half < _MOST_REPLICA_SITES
     lattices, block = (REPLICAS, 16) if replicas else (FEWEST_LATTICES, BLOCK)
-    height = round_up(least, block)
-    run = Run(front, height, half, _MARGIN, front.burn_in, replicas=replicas)
+    height = round_up(front.fewest_rows, block)
+    run = Run(front, height, half, _MARGIN + front.healing, front.burn_in, replicas=replicas)
     rows = _VARIANCE * width / min(max(precision, 1e-9), 1) ** 2  # to walk in all
 
     if front.relaxation:
         # A hull that is wider than news can spread is renewed by the change of a few sites.
         memory = front.relaxation * (front.diffusion_length / width) ** 0.75
         look = _STEPS_PER_LOOK + _OVERHEAD / (height * 2 * half)
-        spacing = math.ceil(max(look, memory / _LOOKS_PER_MEMORY))
+        spacing = math.ceil(max(look, min(memory, front.relaxation) / _LOOKS_PER_MEMORY))
         rows *= max(1, memory / spacing)
         burn_in = math.ceil(_SHARP_BURN_IN * front.relaxation) if front.sharp else front.burn_in
         snapshots = min(rows / lattices / height, _LONGEST_WATCH * burn_in / spacing)

@@ -9,7 +9,9 @@ import numpy as np
 from gradlib._checks import check_positive
 from gradlib._limits import check_memory
 from gradlib.measurement.front import BLOCK, Front, round_up
-from gradlib.measurement.window import cautious_run, sample_hull, start
+from gradlib.measurement.window import cautious_run, freeze, sample_hull, start
+from gradlib.simulation.dynamics import NeverSettles, Strip
+from gradlib.simulation.functions import PROBES
 from gradlib.simulation.models import PUBLISHED_THRESHOLDS, Model, as_model
 from gradlib.simulation.packed import count_black
 from gradlib.simulation.streams import stream_key
@@ -21,13 +23,20 @@ _FIRST_GUESS = 0.15  # of the width, as a share of the whole lattice
 _RATIO = 4  # between the gradients of successive stages
 _BLIND_STAGES = 3  # for which a located centre stays well inside the shrinking window
 _SLOWING = 1.3  # a growth of the relaxation time from stage to stage that is not mere noise
+_ORDERED_SLOWING = 2.5  # a sharp front slows by the whole ratio, and others by less
+_ORDERED_LENGTH = 2  # widths, that news spreads along a sharp front in a relaxation time
 _WIDE = 50  # columns, from which a front that is not slowing follows percolation's law
 _RELAXATIONS = 4  # for which a noisy hull is watched
 _STILL_SAMPLES = 4  # of any other
 _HEIGHTS = {"synchronous": 1024, "sequential": 256}
-_BRIEF_HEIGHT = 12  # correlation lengths
+_BRIEF_HEIGHTS = {"synchronous": BLOCK, "sequential": BLOCK // 2}
+_ASTRAY = 3  # widths from where it was expected, at which a front is surveyed again
+_CHASES = 6
 _GAPS = 0.2, 0.02  # in widths: the part of a decay that is timed
 _LONGEST_DECAY = 8  # relaxation times, from the start to the second of those gaps
+_PATIENCE = 5000, 100  # steps and expected relaxation times, after which a gap must be closing
+_CLOSING = 0.75  # to this share, in the second half of that time
+_TRIAL_SIZE, _TRIAL_STEPS, _TRIAL_DENSITY = 64, 200, 0.75  # of the tori that show the direction
 
 
 def published_threshold(model: Model) -> float | None:
@@ -44,38 +53,79 @@ def survey(
     It starts on the whole lattice at a steep gradient, and follows the front down in stages
     until the rest of the way can be extrapolated. The result only sizes the real runs. It
     gives up as soon as it sees that `height` rows, or the least height, would not fit.
-    A `brief` survey uses shorter lattices where they are slow to relax.
+    A `brief` survey uses shorter lattices where they are slow to relax. That of a function
+    always is, and raises `NoFront` or `NeverSettles` if there is nothing to measure.
     """
     model, g = as_model(model), check_positive("g", g)
     stages = [g]
     while stages[-1] < _STEEP:
         stages.append(stages[-1] * _RATIO)
-    known = published_threshold(model)
-    # The noise alone takes 1 / (1 - q) steps to visit a site.
-    relaxation = 0 if model.independent or model.q == 1 else 1 / (1 - model.q)
-    steepest = stages.pop()
-    guess = Front(model, steepest, known or 0.5, _FIRST_GUESS / steepest, relaxation)
-    front = _measure(guess, brief)
+    known, brief = published_threshold(model), brief or not model.built_in
+    front = _locate(_first_guess(model, stages.pop()), brief)
     if known is None and g >= _RATIO * _STEEP:  # too few columns to tell where p_c lies
         return replace(front, centre=survey(model, _STEEP, brief=brief).centre)
 
     while stages:
-        previous, front = front, _measure(_extrapolate(front, stages.pop()), brief)
+        previous, front = front, _locate(_extrapolate(front, stages.pop()), brief)
+        slower = front.relaxation > _ORDERED_SLOWING * previous.relaxation
+        stiff = front.diffusion_length > _ORDERED_LENGTH * front.width
+        front = replace(front, ordered=brief and slower and stiff)
         slowing = front.relaxation > _SLOWING * previous.relaxation
         exponent = SMOOTH if slowing else PERCOLATION
         _check_feasible(_extrapolate(front, g, exponent), height)
         centred = known is not None or len(stages) <= _BLIND_STAGES
-        if not (centred or front.sharp):
+        if not (centred or _symmetric(front)):
             _check_feasible(_extrapolate(front, stages[_BLIND_STAGES], exponent), None)
-        if front.sharp or (centred and not slowing and front.width >= _WIDE):
+        if _symmetric(front) or (centred and not slowing and front.width >= _WIDE):
             return _extrapolate(front, g) if stages else front
     return front
 
 
+def _first_guess(model: Model, g: float) -> Front:
+    # The noise alone takes 1 / (1 - q) steps to visit a site.
+    relaxation = 0 if model.independent or model.q == 1 else 1 / (1 - model.q)
+    guess = Front(model, g, published_threshold(model) or 0.5, _FIRST_GUESS / g, relaxation)
+    if model.built_in or model.independent:
+        return guess
+    guess = replace(guess, bounded=False, direction=_direction(model))
+    return guess if relaxation or _freezes(guess) else replace(guess, relaxation=1)
+
+
+def _direction(model: Model) -> int:
+    """-1 if the rule is whiter at p = 1 than at p = 0, under the same noise, and otherwise 1."""
+    counts = []
+    for p in 0, 1:
+        density = np.full(_TRIAL_SIZE, _TRIAL_DENSITY)
+        torus = Strip(model, density, height=_TRIAL_SIZE, key=0, periodic_x=True)
+        torus.set_p(np.full(_TRIAL_SIZE, p))
+        torus.advance(_TRIAL_STEPS)
+        counts.append(torus.black_count())
+    return -1 if counts[1] < counts[0] else 1
+
+
+def _freezes(guess: Front) -> bool:
+    """Whether a rule with q = 1 is to be frozen from the random start, or to forget its start."""
+    model = guess.model
+    if model.deterministic or not np.ptp(model.chances(PROBES), axis=0).any():
+        return True  # it has no noise to forget by, or only its start knows of the gradient
+    run = cautious_run(guess, _TRIAL_SIZE)
+    try:
+        freeze(start(run, guess.window(), np.uint64(0), "black"))
+    except NeverSettles:
+        return False
+    return True
+
+
+def _symmetric(front: Front) -> bool:
+    """Whether the two phases are mirror images, so that they balance at p = 1/2."""
+    return front.sharp and front.model.built_in
+
+
 def _extrapolate(front: Front, g: float, exponent: float = PERCOLATION) -> Front:
     ratio = min(front.g / g, 1e100)  # keeps every size finite, to be refused later
-    if front.sharp:  # the two phases are mirror images, so they balance at p = 1/2
-        return Front(front.model, g, 0.5, front.width * ratio**SMOOTH, front.relaxation * ratio)
+    if front.sharp:
+        centre = 0.5 if _symmetric(front) else front.centre
+        front, exponent = replace(front, centre=centre, relaxation=front.relaxation * ratio), SMOOTH
     return replace(front, g=g, width=front.width * ratio**exponent)
 
 
@@ -90,8 +140,18 @@ def _check_feasible(front: Front, height: int | None) -> None:
 def _height(front: Front, brief: bool) -> int:
     if not (brief and front.relaxation):
         return max(front.least_height, _HEIGHTS[front.model.update])
-    block = BLOCK if front.model.update == "synchronous" else 64
-    return round_up(_BRIEF_HEIGHT * front.correlation_length, block)
+    return round_up(front.fewest_rows, _BRIEF_HEIGHTS[front.model.update])
+
+
+def _locate(guess: Front, brief: bool) -> Front:
+    """`_measure`, again from where the front was found if it may still have been on its way."""
+    for _ in range(_CHASES):
+        front = _measure(guess, brief)
+        columns = abs(front.centre - guess.centre) / guess.g
+        if guess.model.built_in or not guess.relaxation or columns < _ASTRAY * (guess.width + 1):
+            return front
+        guess = replace(front, width=max(front.width, guess.width))
+    raise NeverSettles(f"{guess.model} never settles: at g = {guess.g:g} its front keeps moving")
 
 
 @lru_cache(maxsize=1024)
@@ -110,32 +170,47 @@ def _measure(guess: Front, brief: bool) -> Front:
     ]
     _, length, sum_x, sum_xx = np.sum(samples, axis=0, dtype=float).tolist()
     mean = sum_x / length
-    located = 0.5 if guess.sharp else min(max(guess.centre + g * mean, 0), 1)
+    located = min(max(guess.centre + guess.direction * g * mean, 0), 1)
+    located = 0.5 if _symmetric(guess) else located
     width = math.sqrt(max(sum_xx / length - mean**2, 0))
     return replace(guess, centre=published_threshold(model) or located, width=width)
 
 
 def _relaxation_time(front: Front, height: int) -> float:
-    """Time how fast an all-white and an all-black lattice merge under the same noise.
+    """Time how fast a white and a black lattice come to one density under the same noise.
 
-    The rules are monotone, so a lattice started anywhere else stays between these two. Their
-    gap therefore bounds the memory of every start. The late part of its decay is timed.
+    Under a monotone rule any other start stays between these two, so that their gap bounds the
+    memory of every start. Under others it still follows the slowest change of the density.
     """
-    run, x = cautious_run(front, height), front.window()
+    run, x, built_in = cautious_run(front, height), front.window(), front.model.built_in
     front.check_size(height, len(x), copies=2)
     key = stream_key(0, "relaxation", front.model, front.g)
     white, black = (start(run, x, key, state) for state in ("white", "black"))
-    marks = []
+    unit = height * max(front.width, 1)
+    # Far from the hull a function may be slow for reasons of its own, such as dying out.
+    near = np.abs(x) <= (math.inf if built_in else _ASTRAY * (front.width + 1))
+    patience = math.inf if built_in else _PATIENCE[0] + _PATIENCE[1] * front.relaxation
+    times, gaps, marks = [], [], []
     for fraction in _GAPS:
         while True:
+            steps = 1 + white.time // 16
             for strip in (white, black):
-                strip.advance(1 + strip.time // 16)
-            gap = int(count_black(black.words).sum() - count_black(white.words).sum())
-            if gap <= fraction * height * max(front.width, 1):
-                marks.append((white.time, math.log(gap + 1)))
+                strip.advance(steps if built_in else round_up(steps, 2))  # a function may blink
+            gap = int((count_black(black.words) - count_black(white.words))[near].sum())
+            if gap <= fraction * unit:
+                marks.append((white.time, math.log(max(gap, 0) + 1)))
                 break
+            times.append(white.time)
+            gaps.append(gap)
+            if white.time > patience and gap > _CLOSING * np.interp(white.time / 2, times, gaps):
+                raise NeverSettles(
+                    f"{front.model} never settles: at g = {front.g:g} a white and a black start "
+                    f"still differ after {white.time} steps. More noise, from a lower q, may help"
+                )
     (early, early_gap), (late, late_gap) = marks
-    # A steep gradient pushes the two together at a steady speed, so that the gap shuts
-    # abruptly. The time it took to get there is then the safer guide.
     decay = (late - early) / max(early_gap - late_gap, 1)
-    return max(decay, late / _LONGEST_DECAY, 1)
+    # A steep gradient pushes the two together at a steady speed, so that the gap shuts
+    # abruptly. The time it took to get there is then the safer guide. If the lattices still
+    # differ, the gap has only sunk into their noise, and that comes sooner.
+    merged = count_black(black.words ^ white.words)[near].sum() <= _GAPS[0] * unit
+    return max(decay, late / (_LONGEST_DECAY if merged else _LONGEST_DECAY / 2), 1)

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from typing import TypeVar
 
 import numpy as np
 
 from gradlib.geometry.hull import HullSums, NoSpanningCluster, hull_sums, independent_hull_sums
 from gradlib.measurement.front import Front
-from gradlib.simulation.dynamics import Strip
+from gradlib.simulation.dynamics import NeverSettles, Strip
 from gradlib.simulation.packed import Words
 from gradlib.simulation.replicas import Replicas
 
@@ -18,6 +18,13 @@ Sums = tuple[int, int, int, int]  # rows, steps, sum of x and sum of x², over s
 
 _WALKS_PER_RELAXATION = 16  # a walk costs a few steps, and fine detail renews itself in a few
 _SPACINGS = 2, 1000  # the fewest and the most steps between walks
+_SEEDS = 1 / 32  # of the other colour in a function's start, in case one colour is absorbing
+_FREEZING_TIME = 1000  # steps, besides those that it takes to cross the lattice twice
+_BEYOND = 64  # columns past the ends of the gradient in which a front is sought
+
+
+class NoFront(ValueError):
+    """A model has no boundary between a side where black percolates and one where it does not."""
 
 
 @dataclass(frozen=True)
@@ -61,10 +68,14 @@ class Run:
 
     def windows(self) -> Iterator[range]:
         """The window to try first, and then ever wider ones."""
-        half = self.half
-        while True:
-            yield self.front.window(half)
+        front, half = self.front, self.half
+        while front.bounded or half < self.half + 2 / front.g + _BEYOND:
+            yield front.window(half)
             half += half // 2
+        raise NoFront(
+            f"{front.model} has no front: black must percolate at one end of 0 <= p <= 1 and "
+            "not at the other. To look at its lattice, call simulate with steps"
+        )
 
 
 def cautious_run(front: Front, height: int, relaxations: float = 0) -> Run:
@@ -78,12 +89,30 @@ def cautious_run(front: Front, height: int, relaxations: float = 0) -> Run:
 def start(run: Run, x: range, key: np.uint64, state: str) -> Strip | Replicas:
     """The columns `x` at time 0, in the `state` "random", "white", "black" or "step"."""
     model, p = run.front.model, run.front.p(x)
-    if not run.replicas:
-        return Strip(model, p, height=run.height, key=key, first_column=x[0], start=state)
-    replicas = Replicas(model, p, height=run.height, key=key, start=state)
-    if state == "step":  # at x = 0, which need not be the window's middle
-        replicas.words[:] = np.where(np.array(x) < 0, 0, ~np.uint64(0))[:, None]
-    return replicas
+    engine = Replicas if run.replicas else partial(Strip, first_column=x[0])
+    if state == "random" or (model.built_in and not run.replicas):
+        return engine(model, p, height=run.height, key=key, start=state)
+    black = np.array(x) >= 0 if state == "step" else np.full(len(x), state == "black")
+    seeds = 0 if model.built_in else _SEEDS
+    lattice = engine(model, np.where(black, 1 - seeds, seeds), height=run.height, key=key)
+    lattice.set_p(p)
+    return lattice
+
+
+def freeze(lattice: Strip | Replicas) -> None:
+    """Run a lattice until nothing more happens, even under a rule that leaves room for chance."""
+    if isinstance(lattice, Strip) and lattice.model.deterministic:
+        return lattice.freeze()
+    while lattice.time < _FREEZING_TIME + 2 * (lattice.height + len(lattice.p)):
+        before = lattice.words.copy()
+        lattice.advance(4 + 2 * (lattice.time // 8))
+        # What has not changed for a quarter of its life is very unlikely to change again.
+        if lattice.settled() if isinstance(lattice, Replicas) else (before == lattice.words).all():
+            return None
+    raise NeverSettles(
+        f"{lattice.model} never settles: it still changes after {lattice.time} steps. "
+        "A rule that ignores p has no front unless it freezes, or q is below 1"
+    )
 
 
 def settle(run: Run, x: range, key: np.uint64) -> Strip | Replicas:
@@ -93,11 +122,8 @@ def settle(run: Run, x: range, key: np.uint64) -> Strip | Replicas:
     lattice = start(run, x, key, "step" if noisy else "random")
     if noisy:
         lattice.advance(run.burn_in)
-    elif isinstance(lattice, Replicas):
-        while not lattice.settled():
-            lattice.advance(2)
     elif not run.front.model.independent:
-        lattice.freeze()
+        freeze(lattice)
     return lattice
 
 
