@@ -9,14 +9,17 @@ from numpy.typing import ArrayLike
 
 from gradlib._checks import check_int
 from gradlib.analysis.estimates import Estimate
-from gradlib.analysis.power_law import PowerLaw
-from gradlib.study.tasks import Record, Results, Task
+from gradlib.analysis.power_law import PowerLaw, fit_power_law
+from gradlib.study.tasks import SEEDS, Record, Results, Task
 
 #: Added to a preset's first seed for the runs that were made after their analysis was fixed.
 CONFIRMATION = 100_000
 #: A fit whose chi-squared is less likely than this is not quoted: the odds of three errors.
 REJECTED_BELOW = 0.0027
 UNKNOWN = Estimate(math.nan, math.inf)
+
+_ROUNDS = 0
+_FEWEST_POINTS = 4  # with fewer, chi-squared could hardly refuse a fit
 
 
 class NoEvidence(ValueError):
@@ -27,6 +30,11 @@ def repeat(experiment: str, tasks: int, seed: int, cost: float, **parameters: An
     """Tasks that differ only in their seeds, which count up from `seed`."""
     count = check_int("tasks", tasks, minimum=1)
     return [Task(experiment, parameters, seed + index, cost) for index in range(count)]
+
+
+def confirmation_seeds() -> list[int]:
+    """The first seed of each round of confirmation runs."""
+    return [SEEDS["paper"] + CONFIRMATION + 1000 * index for index in range(_ROUNDS)]
 
 
 def records_of(
@@ -55,6 +63,26 @@ def or_unknown(measure: Callable[..., Estimate], *arguments: Any, **options: Any
 def exponent_of(fit: PowerLaw) -> Estimate:
     """The fit's exponent, or `UNKNOWN` if its own chi-squared rejects it."""
     return fit.exponent if fit.p_value >= REJECTED_BELOW else UNKNOWN
+
+
+def limiting_power(
+    x: ArrayLike,
+    estimates: Sequence[Estimate],
+    corrections: Sequence[float],
+    *,
+    limit: str = "zero",
+    sign: int = 1,
+) -> Estimate:
+    """`sign` times the exponent under a prior on the corrections, or `UNKNOWN`."""
+    if len(estimates) < _FEWEST_POINTS:
+        return UNKNOWN
+    found = exponent_of(fit_power_law(x, estimates, correction=corrections, limit=limit))
+    return Estimate(sign * found.value, found.error)
+
+
+def with_guard(corrections: Sequence[float]) -> tuple[float, ...]:
+    """These exponents and a slower one, for a fit that mocks show to be overconfident without."""
+    return (3 / 4 * corrections[0], *corrections)
 
 
 def scaled(estimates: Sequence[Estimate], factors: ArrayLike, offset: float = 0) -> list[Estimate]:

@@ -26,6 +26,15 @@ def agrees(measured: Estimate, claimed: Estimate | float, *, rival: float) -> bo
     return min(abs(measured.value - rival), abs(value - rival)) > SIGMAS * measured.error or None
 
 
+def refutation(
+    measured: Estimate, denied: Estimate | float, *, instead: float, sigmas: float = SIGMAS
+) -> bool | None:
+    """Whether `measured` rules out `denied`. False if it rules out only the claim's own value."""
+    if measured.sigmas_from(denied) > sigmas:
+        return True
+    return False if measured.sigmas_from(instead) > sigmas else None
+
+
 def exceeds(measured: Estimate, bound: Estimate | float, sigmas: float = SIGMAS) -> bool | None:
     """Whether `measured` is above `bound`, or None if the two cannot be told apart."""
     if not measured.sigmas_from(bound) > sigmas:

@@ -19,7 +19,7 @@ from gradlib.study.tasks import experiment
 
 HIGHEST_POWER = 5
 
-_MARGIN = 16  # columns that keep a window's edge from acting on the sites that are measured
+MARGIN = 16  # columns that keep a window's edge from acting on the sites that are measured
 _SITES_PER_STRIP = 2**21
 
 
@@ -34,8 +34,8 @@ def _snapshots(strip: Strip, burn_in: int, snapshots: int, spacing: int) -> Iter
 
 def largest_in_squares(words: Words, size: int) -> NDArray[np.int64]:
     """The largest cluster of each square, in a row of squares that each have two margins."""
-    pitch = size + 2 * _MARGIN
-    squares = words.reshape(-1, pitch, words.shape[1])[:, _MARGIN - 1 : -_MARGIN].copy()
+    pitch = size + 2 * MARGIN
+    squares = words.reshape(-1, pitch, words.shape[1])[:, MARGIN - 1 : -MARGIN].copy()
     squares[:, 0] = 0  # a white column parts each square from the one before
     table = cluster_table(squares.reshape(-1, words.shape[1]), size)
     largest = np.zeros(len(squares), np.int64)
@@ -64,7 +64,7 @@ def largest_cluster(
     """
     size = check_int("size", size, minimum=1)
     lattices = check_int("lattices", lattices, minimum=1)
-    pitch = size + 2 * _MARGIN
+    pitch = size + 2 * MARGIN
     check_memory(strip_bytes(size, pitch), f"a lattice of size {size}")
     x = np.arange(pitch) - pitch // 2
     p = np.clip(check_probability("p_c", p_c) + check_probability("g", g) * (x - x.mean()), 0, 1)
@@ -99,7 +99,7 @@ def sizes_near_front(words: Words, height: int, centre: float) -> NDArray[np.int
     counted = (table.max_x >= first) & (table.min_x <= last) & ~table.wraps_y & (first <= last)
     left = table.min_x[counted].min(initial=min(hull.min_x, first))
     right = table.max_x[counted].max(initial=max(hull.max_x, last))
-    return table.sizes[counted] if left >= _MARGIN and right < len(words) - _MARGIN else None
+    return table.sizes[counted] if left >= MARGIN and right < len(words) - MARGIN else None
 
 
 @experiment("cluster-sizes", version=1)
@@ -140,7 +140,7 @@ def front_cluster_sizes(
                 found.append(sizes)
             else:
                 break
-            if half > 2 / g + 4 * _MARGIN:
+            if half > 2 / g + 4 * MARGIN:
                 raise ValueError(f"{model} has no front within the lattice at g = {g}")
             half += half // 2 + 1
         sizes = np.concatenate(found)

@@ -8,18 +8,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from gradlib.analysis.distributions import log_bin_edges, moment_ratio
 from gradlib.analysis.estimates import Estimate, jackknife
-from gradlib.analysis.power_law import fit_linear, fit_power_law
+from gradlib.analysis.least_squares import LinearFit, fit_linear
 from gradlib.study.tasks import Record, Results
 from gradpaper.clusters.experiments import add_counts
+from gradpaper.evidence import REJECTED_BELOW, UNKNOWN, limiting_power, records_of, with_guard
+from gradpaper.hull.findings import FRACTAL_CORRECTIONS
 
-# The lattice spacing and the range of p in the stripe give corrections of order 1 / w and g w.
-# Both are close to this power of g.
-STRIPE_CORRECTION = 0.5
-# As powers of the cutoff those two are 48/91 and 36/91, and small clusters add one of 72/91.
-# The fit varies this exponent from 0.4 to 0.9, which spans the three.
-TAIL_CORRECTION = 0.6
-# At steeper gradients the tail weight's correction is too large for one term to describe.
-STEEPEST_FOR_TAU = 1e-3
+# Corrections to scaling, as powers of the cutoff: the range of p in the stripe, the lattice
+# spacing, the known one of small clusters, and the smooth background.
+TAIL_CORRECTIONS = (36 / 91, 48 / 91, 72 / 91, 1)
+# As powers of g they are those of the hull.
+CUTOFF_CORRECTIONS = with_guard(FRACTAL_CORRECTIONS)
 
 _FEWEST_IN_BIN = 30
 
@@ -39,10 +38,7 @@ def gradients(results: Results, model: str) -> list[float]:
 
 
 def _records(results: Results, model: str, g: float) -> list[Record]:
-    records = results.select("cluster-sizes", model=model, g=g)
-    if len(records) < 2:
-        raise ValueError(f"the results hold fewer than two cluster counts of {model} at g = {g}")
-    return records
+    return records_of(results, "cluster-sizes", fewest=2, model=model, g=g)
 
 
 def size_sums(results: Results, model: str, g: float) -> list[list[int]]:
@@ -71,10 +67,15 @@ def size_distributions(results: Results, model: str) -> dict[float, SizeDistribu
     return {g: size_distribution(results, model, g) for g in gradients(results, model)}
 
 
-def apparent_exponent(x: ArrayLike, estimates: Sequence[Estimate]) -> Estimate:
-    """Minus the slope of a straight line on logarithmic axes, with its statistical error only."""
+def straight_line(x: ArrayLike, estimates: Sequence[Estimate]) -> LinearFit:
+    """A straight line through all the points, on logarithmic axes."""
     values, errors = np.array([(point.value, point.error) for point in estimates]).T
-    slope = fit_linear([1.0, np.log(x)], np.log(values), errors / values).coefficients[1]
+    return fit_linear([1.0, np.log(x)], np.log(values), errors / values)
+
+
+def apparent_exponent(x: ArrayLike, estimates: Sequence[Estimate]) -> Estimate:
+    """Minus the slope of `straight_line`, with its statistical error only."""
+    slope = straight_line(x, estimates).coefficients[1]
     return Estimate(-slope.value, slope.error)
 
 
@@ -86,14 +87,15 @@ def moment_ratios(results: Results, model: str, n: int) -> tuple[list[float], li
 
 def cutoff_exponent(results: Results, model: str, n: int) -> Estimate:
     """The power of 1 / g with which the moment ratio of order n grows: 13/12 in percolation."""
-    slope = fit_power_law(*moment_ratios(results, model, n), correction=STRIPE_CORRECTION).exponent
-    return Estimate(-slope.value, slope.error)
+    return limiting_power(*moment_ratios(results, model, n), CUTOFF_CORRECTIONS, sign=-1)
 
 
 def late_growth(results: Results, model: str, n: int) -> Estimate:
     """The same power as a straight line through the gentlest decade of g, for a flat curve."""
     g, ratios = moment_ratios(results, model, n)
-    kept = max(2, sum(each <= 10.001 * g[0] for each in g))
+    kept = sum(each <= 10.001 * g[0] for each in g)
+    if kept < 2 or straight_line(g[:kept], ratios[:kept]).p_value < REJECTED_BELOW:
+        return UNKNOWN
     return apparent_exponent(g[:kept], ratios[:kept])
 
 
@@ -120,9 +122,5 @@ def size_exponent(results: Results, model: str) -> Estimate:
 
     The fitted power is near 0, so the cutoff's own error does not matter.
     """
-    cutoffs, weights = tail_weights(results, model)
-    kept = sum(g <= STEEPEST_FOR_TAU for g in gradients(results, model))
-    fit = fit_power_law(
-        cutoffs[:kept], weights[:kept], correction=TAIL_CORRECTION, limit="infinity"
-    )
-    return Estimate(2 - fit.exponent.value, fit.exponent.error)
+    power = limiting_power(*tail_weights(results, model), TAIL_CORRECTIONS, limit="infinity")
+    return Estimate(2 - power.value, power.error)

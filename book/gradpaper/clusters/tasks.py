@@ -7,12 +7,19 @@ from typing import Any
 from gradlib._checks import check_choice, check_int, check_positive, check_probability
 from gradlib.simulation.models import PAPER_MODELS, PUBLISHED_THRESHOLDS, Model, as_model
 from gradlib.study.tasks import SEEDS, Task
-from gradpaper.clusters import experiments as cluster_lattices  # noqa: F401  (registers the experiments)
+from gradpaper.clusters.experiments import MARGIN
+from gradpaper.evidence import confirmation_seeds, repeat
 
-# Where each lattice is centred. The paper gives no threshold for UR0.8: this is ours, rounded.
+# Where each lattice is centred. The paper gives no threshold for UR0.8: its centre comes from a
+# trial run, and is 2e-5 above the one that we measure: under 1% of the narrowest stripe.
 CENTRES = {name: value for name, (value, _) in PUBLISHED_THRESHOLDS.items()} | {"UR0.8": 0.52945}
 
 _FEWEST_LATTICES = 12  # fewer would give an error bar that is itself too rough to weight a fit
+# Rough CPU nanoseconds. They fix how many lattices fit a budget, so they shape the presets.
+_NEW_COLUMN, _COLUMN_STEP, _SITE_STEP = 700, 60, 0.1
+_LABEL_CRITICAL_SITE, _LABEL_ORDERED_SITE = 4, 2.5
+_STRIP_OF_ITS_OWN, _SMOOTH_SNAPSHOT, _LONGEST_TASK = 1e-3, 1.2e-3, 10  # in seconds
+
 _SIZES = [2**power for power in range(4, 13)]
 _GRADIENTS = [float(f"{digit}e-{decade}") for decade in range(2, 9) for digit in (5, 2, 1)]
 
@@ -35,9 +42,10 @@ def _setting(model: Model | str, g: float, snapshots: int) -> dict[str, Any]:
 def _seconds(setting: dict[str, Any], height: int, columns: int) -> float:
     """The rough cost of one lattice."""
     steps = setting["burn_in"] + setting["snapshots"] * setting["spacing"]
-    stepping = steps * (60 + 0.1 * height)
-    measuring = setting["snapshots"] * (2.5 if setting["model"] == "MV0.8" else 4) * height
-    return 1e-9 * columns * (700 + stepping + measuring)
+    stepping = steps * (_COLUMN_STEP + _SITE_STEP * height)
+    labelling = _LABEL_ORDERED_SITE if setting["model"] == "MV0.8" else _LABEL_CRITICAL_SITE
+    measuring = setting["snapshots"] * labelling * height
+    return 1e-9 * columns * (_NEW_COLUMN + stepping + measuring)
 
 
 def largest_cluster_tasks(
@@ -46,14 +54,13 @@ def largest_cluster_tasks(
     """Tasks that measure s_max for one of the paper's models, for about `seconds` of CPU time."""
     size = check_int("size", size, minimum=1)
     setting = _setting(model, check_probability("g", g), snapshots=4)
-    each = _seconds(setting, size, size + 32) + 1e-3 * (setting["start"] == "step")
+    each = _seconds(setting, size, size + 2 * MARGIN) + _STRIP_OF_ITS_OWN * (
+        setting["start"] == "step"
+    )
     lattices = max(_FEWEST_LATTICES, round(check_positive("seconds", seconds) / each))
-    tasks = math.ceil(lattices * each / 10)
+    tasks = math.ceil(lattices * each / _LONGEST_TASK)
     parameters = {**setting, "size": size, "lattices": math.ceil(lattices / tasks)}
-    return [
-        Task("largest-cluster", parameters, seed + index, each * parameters["lattices"])
-        for index in range(tasks)
-    ]
+    return repeat("largest-cluster", tasks, seed, each * parameters["lattices"], **parameters)
 
 
 def cluster_size_tasks(
@@ -67,7 +74,7 @@ def cluster_size_tasks(
     share = check_positive("seconds", seconds) / tasks
     if as_model(model).name == "MV0.8":
         height, half_window = 2048, 24 + round(3.5 * g**-0.25)
-        setting = _setting(model, g, snapshots=max(1, round(share / 1.2e-3)))
+        setting = _setting(model, g, snapshots=max(1, round(share / _SMOOTH_SNAPSHOT)))
     else:
         half_window = 32 + round(3 * g ** (-4 / 7))
         height = 2**15 if share > 1e-4 * half_window else 2**13
@@ -75,9 +82,7 @@ def cluster_size_tasks(
     each = _seconds(setting, height, 2 * half_window)
     lattices = max(1, round(share / each))
     parameters = {**setting, "height": height, "half_window": half_window, "lattices": lattices}
-    return [
-        Task("cluster-sizes", parameters, seed + index, each * lattices) for index in range(tasks)
-    ]
+    return repeat("cluster-sizes", tasks, seed, each * lattices, **parameters)
 
 
 def square_gradients(model: str, size: int) -> list[float]:
@@ -116,6 +121,26 @@ def _plan_counts(model: str, paper: bool, seed: int) -> Iterator[Task]:
             yield from cluster_size_tasks(model, g, seconds=seconds, seed=seed, tasks=tasks)
 
 
+# The CPU seconds of a confirmation round at each g, placed where they lower the errors the most.
+_MORE_COUNTS = {
+    "IP": {1e-5: 12, 2e-5: 8, 5e-5: 4, 1e-4: 3, 2e-4: 3, 5e-4: 4, 1e-3: 2, 2e-3: 2, 5e-3: 1},
+    "MV1": {5e-6: 60, 1e-5: 40, 2e-5: 15, 5e-5: 10, 1e-4: 20, 2e-4: 10, 5e-4: 10, 1e-3: 6, 2e-3: 3},
+    "UR1": {5e-6: 40, 1e-5: 20, 2e-5: 15, 5e-5: 8, 1e-4: 8, 2e-4: 10, 5e-4: 8, 1e-3: 4, 2e-3: 3},
+    "UR0.8": {2e-5: 130, 5e-5: 40, 1e-4: 15, 2e-4: 20, 5e-4: 20, 1e-3: 12, 2e-3: 8, 5e-3: 2},
+    "MV0.8": {2e-5: 130, 5e-5: 15, 1e-4: 10, 2e-4: 60},
+}
+
+
+def count_round(seed: int) -> list[Task]:
+    """The cluster counts of one of the equal rounds that were run after the analysis was fixed."""
+    tasks = []
+    for model, budget in _MORE_COUNTS.items():
+        count = 4 if model == "MV0.8" else 8  # each of its tasks has a long burn-in
+        for g, seconds in budget.items():
+            tasks += cluster_size_tasks(model, g, seconds=seconds, seed=seed, tasks=count)
+    return tasks
+
+
 def plan(preset: str) -> list[Task]:
     """Every task of the two cluster chapters."""
     paper = check_choice("preset", preset, ("quick", "paper")) == "paper"
@@ -124,4 +149,6 @@ def plan(preset: str) -> list[Task]:
         # MV1's first seeds helped to choose the form of the fits, so its verdicts use others.
         seed = SEEDS[preset] + 1000 * (model == "MV1")
         tasks += [*_plan_squares(model, paper, seed), *_plan_counts(model, paper, seed)]
+    for seed in confirmation_seeds() if paper else []:
+        tasks += count_round(seed)
     return tasks

@@ -1,40 +1,50 @@
 """The verdicts on freezing, thresholds and the hull's exponents."""
 
+from collections.abc import Iterator
+
+from gradlib.analysis.estimates import Estimate
 from gradlib.simulation.models import PAPER_MODELS, PUBLISHED_THRESHOLDS, THE_FOUR
 from gradlib.study.tasks import Results
-from gradlib.study.verdicts import Claim
+from gradlib.study.verdicts import CONTROL, DERIVED, TEST, Claim
+from gradpaper.clusters.tori import torus_threshold
+from gradpaper.evidence import UNKNOWN, or_unknown, weighted_mean
 from gradpaper.hull.findings import (
-    IP_THRESHOLD,
     HullCurve,
     exponent_ratio,
     hull_curve,
-    hull_exponents,
+    hull_threshold,
     length_exponent_between,
+    limiting_exponents,
     nu_from_length,
     nu_from_width,
 )
 from gradpaper.hull.freezing import freezing_claims
-from gradpaper.hull.threshold import extrapolate_centre
-from gradpaper.rules import SIGMAS, compare, judge
+from gradpaper.rules import SIGMAS, agrees, compare, judge, refutation
+
+_LOCAL_B = Estimate(0.0074, 0.0001)  # of MV0.8, as the paper prints it
+_THRESHOLD_RESOLUTION = 10  # of the paper's errors: a slip in its last digit but one
+_NEW_THRESHOLD_RESOLUTION = 1e-4
 
 
-def _percolation_claims(curve: HullCurve) -> list[Claim]:
-    model, (a, b) = curve.model, hull_exponents(curve)
-    nu = "{} gives percolation's ν = 4/3 from its hull's {}".format
-    rows = [  # the rivals are the exponents of a sharp front, and the Ising model's ν
-        (f"width-exponent/{model}", f"The {model} hull's width grows as g^(-4/7)", a, 4, 7, 1 / 4),
-        (f"length-exponent/{model}", f"The {model} hull's length grows as g^(-3/7)", b, 3, 7, 0),
-        (f"nu/{model}/width", nu(model, "width"), nu_from_width(a), 4, 3, 1),
-        (f"nu/{model}/length", nu(model, "length"), nu_from_length(b), 4, 3, 1),
-    ]
-    return [
-        compare(id, text, ours, paper=n / d, paper_text=f"{n}/{d}", rival=rival, chapter="hull")
-        for id, text, ours, n, d, rival in rows
-    ]
+def _percolation_claims(curve: HullCurve) -> Iterator[Claim]:
+    """The rival is a fractal front with ν = 1, which is nearer than any other front in the book."""
+    model, (a, b) = curve.model, limiting_exponents(curve)
+    grows = f"The {model} hull's {{}} grows as g^(-{{}})".format
+    gives_nu = f"{model} gives percolation's ν = 4/3 from its hull's {{}}".format
+    for id, statement, measured, claimed, rival, role in [
+        (f"width-exponent/{model}", grows("width", "4/7"), a, 4 / 7, 1 / 2, TEST),
+        (f"length-exponent/{model}", grows("length", "3/7"), b, 3 / 7, 1 / 2, TEST),
+        (f"nu/{model}/width", gives_nu("width"), nu_from_width(a), 4 / 3, 1, DERIVED),
+        (f"nu/{model}/length", gives_nu("length"), nu_from_length(b), 4 / 3, 1, DERIVED),
+    ]:
+        role = CONTROL if model == "IP" else role
+        yield compare(
+            id, statement, measured, paper=claimed, rival=rival, chapter="hull", role=role
+        )
 
 
 def _sharp_front_claims(curve: HullCurve) -> list[Claim]:
-    a, b = hull_exponents(curve)
+    a, b = limiting_exponents(curve)
     ratio = exponent_ratio(a, b)
     return [
         compare(
@@ -43,16 +53,16 @@ def _sharp_front_claims(curve: HullCurve) -> list[Claim]:
             a,
             paper=0.25,
             paper_error=0.004,
-            rival=4 / 7,
+            rival=1 / 3,  # a KPZ front
             chapter="hull",
         ),
         compare(
             "length-exponent/MV0.8",
             "Between g = 1e-4 and 5e-5, the MV0.8 hull's length grows as g^(-0.0074)",
             length_exponent_between(curve, 5e-5, 1e-4),
-            paper=0.0074,
-            paper_error=0.0001,
-            rival=0,
+            paper=_LOCAL_B.value,
+            paper_error=_LOCAL_B.error,
+            rival=round(_LOCAL_B.value / 2**0.5, 4),  # the next octave's, if b fades as g^(1/2)
             chapter="hull",
         ),
         compare(
@@ -60,58 +70,66 @@ def _sharp_front_claims(curve: HullCurve) -> list[Claim]:
             "That exponent tends to 0 with g",
             b,
             paper=0,
-            rival=0.0074,
+            rival=_LOCAL_B.value,
             chapter="hull",
         ),
         judge(
             "nu/MV0.8",
             "For MV0.8 the ratio b/a is not percolation's 3/4",
-            True if ratio.sigmas_from(3 / 4) > 5 else False if ratio.error < 0.05 else None,
+            refutation(ratio, 3 / 4, instead=0),
             paper="not 3/4",
-            criterion="more than 5σ from 3/4",
+            criterion=f"more than {SIGMAS}σ from 3/4",
             chapter="hull",
             measured=ratio,
+            role=DERIVED,
         ),
     ]
 
 
-def _threshold_claims(curves: dict[str, HullCurve]) -> list[Claim]:
-    p_c = {name: extrapolate_centre(curve.g, curve.centre).p_c for name, curve in curves.items()}
-    published = [
-        compare(
+def best_threshold(from_hull: Estimate, from_tori: Estimate) -> Estimate:
+    """The mean of the two methods if they agree, or the one that the results hold."""
+    known = [found for found in (from_hull, from_tori) if found is not UNKNOWN]
+    return weighted_mean(known) if known and known[0].sigmas_from(known[-1]) <= SIGMAS else UNKNOWN
+
+
+def _threshold_claims(results: Results, curves: dict[str, HullCurve]) -> Iterator[Claim]:
+    methods = {
+        name: (or_unknown(hull_threshold, curve), or_unknown(torus_threshold, results, name))
+        for name, curve in curves.items()
+    }
+    for name, (value, error) in PUBLISHED_THRESHOLDS.items():
+        p_c, resolution = best_threshold(*methods[name]), _THRESHOLD_RESOLUTION * error
+        yield compare(
             f"threshold/{name}",
             f"The percolation threshold of {name}",
-            p_c[name],
+            p_c,
             paper=value,
             paper_error=error,
-            # The nearest value that the claim must be told from.
-            rival=min(
-                (other for other, _ in PUBLISHED_THRESHOLDS.values() if other != value),
-                key=lambda other: abs(other - value),
-            ),
+            rival=value + (resolution if p_c.value > value else -resolution),
             chapter="thresholds",
+            role=CONTROL if name in ("IP", "MV0.8") else TEST,  # known, or fixed by symmetry
         )
-        for name, (value, error) in PUBLISHED_THRESHOLDS.items()
-    ]
-    calibrated = p_c["IP"].sigmas_from(IP_THRESHOLD) <= SIGMAS
-    new = judge(
+    hull, tori = methods["UR0.8"]
+    gap = Estimate(abs(hull.value - tori.value), (hull.error**2 + tori.error**2) ** 0.5)
+    yield judge(
         "threshold/UR0.8",
-        "The percolation threshold of UR0.8",
-        None if calibrated and p_c["UR0.8"].error > 2e-5 else calibrated,
+        "The hull and the tori give one percolation threshold for UR0.8",
+        agrees(gap, 0, rival=_NEW_THRESHOLD_RESOLUTION),
         paper="not given",
-        criterion=f"an error of 2e-5 at most, by a method that gets IP's within {SIGMAS}σ",
+        criterion=f"the two agree within {SIGMAS}σ, and are precise enough to rule out a gap of "
+        f"{_NEW_THRESHOLD_RESOLUTION:g}",
         chapter="thresholds",
-        measured=p_c["UR0.8"],
+        measured=best_threshold(hull, tori),
         extension=True,
     )
-    return [*published, new]
 
 
 def claims(results: Results) -> list[Claim]:
     """The verdicts on freezing, thresholds and the hull's exponents."""
     curves = {model: hull_curve(results, model) for model in PAPER_MODELS}
-    exponents = [claim for model in THE_FOUR for claim in _percolation_claims(curves[model])]
-    exponents += _sharp_front_claims(curves["MV0.8"])
-    order = ("width-exponent", "length-exponent", "nu")
-    exponents.sort(key=lambda claim: order.index(claim.id.split("/")[0]))
-    return freezing_claims(results) + _threshold_claims(curves) + exponents
+    return [
+        *freezing_claims(results),
+        *_threshold_claims(results, curves),
+        *(claim for model in THE_FOUR for claim in _percolation_claims(curves[model])),
+        *_sharp_front_claims(curves["MV0.8"]),
+    ]

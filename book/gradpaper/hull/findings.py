@@ -1,6 +1,5 @@
 """From the hull's records to exponents, thresholds and verdicts."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,12 +10,24 @@ from gradlib.analysis.power_law import PowerLaw, fit_power_law, local_slopes
 from gradlib.measurement.hull_statistics import HullStatistics, pool_samples
 from gradlib.simulation.models import Model, as_model
 from gradlib.study.tasks import Results
+from gradpaper.evidence import (
+    REJECTED_BELOW,
+    UNKNOWN,
+    NoEvidence,
+    limiting_power,
+    records_of,
+    with_guard,
+)
+from gradpaper.hull.threshold import extrapolate_centre
 
 IP_THRESHOLD = 0.5927460507  # Jacobsen (2015), far more precise than any simulation
 
-# Lattice-scale detail adds terms of relative size g^(4/7) to the width and g^(3/7) to the length
-# of a percolation hull, and g^(1/2) for a sharp front. The fit's systematic error spans all three.
-CORRECTION = 0.5
+# Corrections to scaling, as powers of g. For percolation they are the range of p that the hull
+# spans, g w, the lattice spacing, 1 / w, and their products. A smooth front's come in 1 / w^2.
+FRACTAL_CORRECTIONS = (3 / 7, 4 / 7, 6 / 7, 1, 8 / 7)
+SMOOTH_CORRECTIONS = (1 / 2, 1, 3 / 2)
+# Its length is so precise that mocks fail with those three alone.
+SMOOTH_LENGTH_CORRECTIONS = with_guard((1 / 2, 3 / 4, 1, 3 / 2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +44,7 @@ class HullCurve:
 
 def hull_at(results: Results, model: Model | str, g: float) -> HullStatistics:
     """Pool every lattice that the results hold for this model and gradient."""
-    records = results.select("hull", model=as_model(model).name, g=g)
-    if not records:
-        raise ValueError(f"the results hold no hull of {model} at g = {g:g}")
+    records = records_of(results, "hull", model=as_model(model).name, g=g)
     samples = [sums for record in records for sums in record.data["sums"]]
     return pool_samples(samples, origin=records[0].data["origin"], g=g)
 
@@ -45,7 +54,7 @@ def hull_curve(results: Results, model: Model | str) -> HullCurve:
     name = as_model(model).name
     gradients = results.values("hull", "g", model=name)
     if not gradients:
-        raise ValueError(f"the results hold no hull of {name}")
+        raise NoEvidence(f"the results hold no hull of {name}")
     points = [hull_at(results, name, g) for g in gradients]
     return HullCurve(
         name,
@@ -62,13 +71,37 @@ def decay_exponent(fit: PowerLaw) -> Estimate:
     return Estimate(-fit.exponent.value, fit.exponent.error)
 
 
-def hull_exponents(curve: HullCurve) -> tuple[Estimate, Estimate]:
-    """The exponents a and b of ``w ~ g^(-a)`` and ``l ~ g^(-b)``, in the limit of small g."""
+def hull_corrections(model: str) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """The correction exponents of the width and of the length, for one of the paper's models."""
+    if model == "MV0.8":
+        return SMOOTH_CORRECTIONS, SMOOTH_LENGTH_CORRECTIONS
+    return FRACTAL_CORRECTIONS, FRACTAL_CORRECTIONS
+
+
+def limiting_exponents(curve: HullCurve) -> tuple[Estimate, Estimate]:
+    """The exponents a and b of one of the paper's models, from every gradient at once."""
     a, b = (
-        decay_exponent(fit_power_law(curve.g, values, correction=CORRECTION))
+        limiting_power(curve.g, values, corrections, sign=-1)
+        for values, corrections in zip(
+            (curve.width, curve.length_per_row), hull_corrections(curve.model), strict=True
+        )
+    )
+    return a, b
+
+
+def hull_exponents(curve: HullCurve) -> tuple[Estimate, Estimate]:
+    """The exponents a and b of any hull, with one correction and so with a cautious error."""
+    a, b = (
+        decay_exponent(fit_power_law(curve.g, values, correction=0.5))
         for values in (curve.width, curve.length_per_row)
     )
     return a, b
+
+
+def hull_threshold(curve: HullCurve) -> Estimate:
+    """The hull's centre at g = 0, or `UNKNOWN` if chi-squared rejects the extrapolation."""
+    fit = extrapolate_centre(curve.g, curve.centre)
+    return fit.p_c if fit.p_value >= REJECTED_BELOW else UNKNOWN
 
 
 def nu_from_width(a: Estimate) -> Estimate:
@@ -90,6 +123,6 @@ def length_exponent_between(curve: HullCurve, low: float, high: float) -> Estima
     """The local b between two of the curve's gradients, or NaN if it lacks one."""
     lengths = dict(zip(curve.g.tolist(), curve.length_per_row, strict=True))
     if low not in lengths or high not in lengths:
-        return Estimate(math.nan, math.inf)
+        return UNKNOWN
     [slope] = local_slopes([low, high], [lengths[low], lengths[high]])[1]
     return Estimate(-slope.value, slope.error)

@@ -8,7 +8,8 @@ import numpy as np
 from gradlib.analysis.estimates import Estimate, jackknife
 from gradlib.study.tasks import Results
 from gradlib.study.verdicts import Claim
-from gradpaper.rules import SIGMAS, judge
+from gradpaper.evidence import records_of
+from gradpaper.rules import SIGMAS, inside, judge
 
 
 @dataclass(frozen=True)
@@ -38,9 +39,7 @@ class Freezing:
 
 def freezing_statistics(results: Results, model: str) -> Freezing:
     """Pool the "freezing" records of a model."""
-    records = results.select("freezing", model=model)
-    if len(records) < 2:
-        raise ValueError(f"the results hold fewer than two frozen lattices of {model}")
+    records = records_of(results, "freezing", fewest=2, model=model)
     sites = np.array([record.parameters["size"] ** 2 for record in records])
     blinking, flips = (np.array([r.data[name] for r in records]) for name in ("blinking", "flips"))
     unsettled = np.array(list(zip_longest(*(r.data["unsettled"] for r in records), fillvalue=0)))
@@ -59,14 +58,12 @@ def freezing_statistics(results: Results, model: str) -> Freezing:
 
 def _rounds_to(id: str, statement: str, measured: Estimate, paper: float, digit: float) -> Claim:
     """The paper gives no error here, so its last printed digit stands in for one."""
-    close = abs(measured.value - paper) <= digit / 2 + SIGMAS * measured.error
     return judge(
         id,
         statement,
-        None if close and SIGMAS * measured.error > digit / 2 else close,
+        inside(measured, paper - digit / 2, paper + digit / 2),
         paper=f"{paper:g}",
-        criterion=f"within {SIGMAS}σ of a number that rounds to {paper:g}, "
-        f"with {SIGMAS}σ below {digit / 2:g}",
+        criterion=f"every value within {SIGMAS}σ of ours rounds to {paper:g}",
         chapter="models",
         measured=measured,
     )
@@ -79,6 +76,15 @@ def freezing_claims(results: Results) -> list[Claim]:
     freezes = "A site of {} freezes after a mean of {} steps".format
     return [
         _rounds_to("blinking-fraction/MV1", blinks, majority.blinking, 0.012, 0.001),
+        judge(
+            "blinking-fraction/UR1",
+            "No site of UR1 blinks",
+            unanimity.blinking.value == 0,
+            paper="none",
+            criterion="not one site of any lattice ends up changing at every step",
+            chapter="models",
+            measured=unanimity.blinking,
+        ),
         _rounds_to("freezing-time/MV1", freezes("MV1", 0.8), majority.time, 0.8, 0.1),
         _rounds_to("freezing-time/UR1", freezes("UR1", 0.06), unanimity.time, 0.06, 0.01),
     ]

@@ -1,60 +1,26 @@
-"""The hull across gradients, and how the deterministic models freeze."""
+"""Which hulls and frozen lattices each preset measures, and how many."""
 
 import math
-from typing import Any
-
-import numpy as np
 
 from gradlib._checks import check_choice, check_int, check_positive
-from gradlib.measurement.survey import survey
-from gradlib.measurement.window import sample_hull
-from gradlib.simulation.dynamics import MAX_HEIGHT, Strip
-from gradlib.simulation.models import PUBLISHED_THRESHOLDS, THE_FOUR, Model, as_model
-from gradlib.simulation.packed import count_black
-from gradlib.simulation.streams import stream_key
-from gradlib.study.tasks import SEEDS, Task, experiment
+from gradlib.simulation.dynamics import MAX_HEIGHT
+from gradlib.simulation.models import THE_FOUR, Model, as_model
+from gradlib.study.tasks import SEEDS, Task
+from gradpaper.evidence import CONFIRMATION, confirmation_seeds, repeat
+from gradpaper.hull import experiments  # noqa: F401  (registers them)
 
 GRADIENTS = tuple(float(f"{m}e-{e}") for e in range(2, 8) for m in (5, 2, 1))[2:]  # 1e-2 to 1e-7
 
+# Rough CPU seconds. They fix how many lattices fit a budget, so they shape the presets.
+_SMOOTH_SITE_UPDATE = 1e-10
+_UPDATE_OF_A_WIDTH = 1e-9  # a window is ten widths across
+_WALK_STEP, _LATTICE_FREE_STEP = 1.2e-8, 3e-8
+_FROZEN_SITE = 5e-9
+_SEQUENTIAL_SLOWDOWN = 100
 
-@experiment("hull", version=1)
-def hull(
-    *, seed: int, model: str, g: float, samples: int, height: int | None, relaxations: float
-) -> dict[str, Any]:
-    """Sums over the hulls of independent lattices: [rows, steps, sum of x, sum of x²] for each.
-
-    x counts from the column where p is `origin`.
-    """
-    front = survey(model, g)
-    rows = max(height or 0, front.least_height)
-    keys = (stream_key(seed, "hull", model, g, rows, relaxations, i) for i in range(samples))
-    sums = [sample_hull(front, height=rows, key=key, relaxations=relaxations) for key in keys]
-    return {"origin": front.centre, "height": rows, "sums": [list(row) for row in sums]}
-
-
-@experiment("freezing", version=1)
-def freezing(*, seed: int, model: str, size: int) -> dict[str, Any]:
-    """Follow every site of a torus at the paper's p_c until the lattice freezes or blinks.
-
-    `unsettled[t]` counts the sites that do not end up blinking and that change after step t.
-    """
-    p = np.full(size, PUBLISHED_THRESHOLDS[model][0])
-    key = stream_key(seed, "freezing", model, size)
-    strip = Strip(model, p, height=size, key=key, periodic_x=True)
-    changes: list[Any] = []
-    # The same sites changing twice running is a cycle of two steps.
-    while len(changes) < 2 or not np.array_equal(changes[-1], changes[-2]):
-        before = strip.words.copy()
-        strip.advance(1)
-        changes.append(before ^ strip.words)
-    blinking = changes[-1]
-    passing = np.array(changes) & ~blinking
-    still_to_change = np.bitwise_or.accumulate(passing[::-1])[::-1]
-    return {
-        "blinking": int(count_black(blinking).sum()),
-        "flips": sum(int(count_black(words).sum()) for words in passing),
-        "unsettled": [int(count_black(words).sum()) for words in still_to_change[:-1]],
-    }
+_LEAST_ROWS, _MOST_ROWS = 256, 2**22
+_MOST_SITES = 1e9  # 400 MB
+_TASK_SECONDS, _MOST_IN_TASK = 2, 8
 
 
 def hull_tasks(
@@ -85,38 +51,40 @@ def hull_tasks(
     }
     if cost is None:
         cost = samples * _seconds(model, g, height, relaxations)
-    return [Task("hull", parameters, seed + i, cost) for i in range(check_int("tasks", tasks))]
+    return repeat("hull", tasks, seed, cost, **parameters)
 
 
 def _seconds(model: Model, g: float, height: int | None, relaxations: float) -> float:
     """A sample's rough CPU time, from the scaling of the paper's models."""
-    slowdown = 100 if model.update == "sequential" else 1
+    slowdown = _SEQUENTIAL_SLOWDOWN if model.update == "sequential" else 1
     if model.rule == "MV" and 0.7 < model.q < 1:
-        rows, columns = max(height or 0, 6 / math.sqrt(g)) + 500, 7 * g**-0.25 + 20
-        return 1e-10 * slowdown * rows * columns * (4 + relaxations) / g
+        least_rows, columns, steps = 6 / math.sqrt(g), 7 * g**-0.25 + 20, (4 + relaxations) / g
+        overhead_rows = 500  # what starting a column costs
+        rows = max(height or 0, least_rows) + overhead_rows
+        return _SMOOTH_SITE_UPDATE * slowdown * rows * columns * steps
     width, length_per_row = 0.5 * g ** (-4 / 7), g ** (-3 / 7)
-    rows = max(height or 0, 24 * width, 256)
+    rows = max(height or 0, 24 * width, _LEAST_ROWS)
     if model.independent:
-        return 3e-8 * rows * length_per_row
+        return _LATTICE_FREE_STEP * rows * length_per_row
     updates, walks = (6, 1) if model.q == 1 else (130 + 10 * relaxations, 5 * relaxations)
-    return rows * (1e-9 * slowdown * updates * width + 1.2e-8 * walks * length_per_row)
+    updating = _UPDATE_OF_A_WIDTH * slowdown * updates * width
+    return rows * (updating + _WALK_STEP * walks * length_per_row)
 
 
 def freezing_tasks(model: str, *, size: int, tasks: int, seed: int) -> list[Task]:
     """Tasks that each freeze one torus of `size` x `size` sites."""
-    parameters = {
-        "model": check_choice("model", model, ("MV1", "UR1")),
-        "size": check_int("size", size, minimum=1, maximum=2**14),
-    }
-    return [Task("freezing", parameters, seed + i, 5e-9 * size**2) for i in range(tasks)]
+    model = check_choice("model", model, ("MV1", "UR1"))
+    size = check_int("size", size, minimum=1, maximum=2**14)
+    return repeat("freezing", tasks, seed, _FROZEN_SITE * size**2, model=model, size=size)
 
 
-def _within(
+def _budgeted(
     model: str, g: float, seconds: float, *, seed: int, least: int, rounds: int = 1
 ) -> list[Task]:
     """In each round, at least `least` lattices: as tall as the time allows and then as many."""
     relaxations = 2 if model == "UR0.8" and g > 1e-5 else 8
-    height, tallest = 256, min(2**22, 1e9 * g ** (4 / 7) / 5)  # at most 1e9 sites, or 400 MB
+    columns = 5 * g ** (-4 / 7)
+    height, tallest = _LEAST_ROWS, min(_MOST_ROWS, _MOST_SITES / columns)
 
     def cost(rows: int) -> float:
         return _seconds(as_model(model), g, rows, relaxations)
@@ -124,15 +92,10 @@ def _within(
     while 2 * height <= tallest and least * cost(2 * height) <= seconds:
         height *= 2
     lattices = max(least, round(seconds / cost(height)))
-    samples = max(1, min(8, int(2 / cost(height))))
+    samples = max(1, min(_MOST_IN_TASK, int(_TASK_SECONDS / cost(height))))
+    tasks = rounds * math.ceil(lattices / samples)
     return hull_tasks(
-        model,
-        g,
-        tasks=rounds * math.ceil(lattices / samples),
-        seed=seed,
-        samples=samples,
-        height=height,
-        relaxations=relaxations,
+        model, g, tasks=tasks, seed=seed, samples=samples, height=height, relaxations=relaxations
     )
 
 
@@ -149,6 +112,34 @@ _SHARP_FRONTS = {
     1e-5: (10, 2048),
     5e-6: (10, 2560),
 }
+# The same for each confirmation round, placed where they lower the error of a the most.
+_MORE_SHARP_FRONTS = {
+    **dict.fromkeys((1e-2, 5e-3), (16, 8192)),
+    **dict.fromkeys((2e-3, 1e-3), (24, 8192)),
+    5e-4: (8, 8192),
+    2e-4: (4, 8192),
+    1e-4: (4, 4096),
+    5e-5: (20, 4096),
+}
+
+
+def _sharp_fronts(sizes: dict[float, tuple[int, int]], seed: int, relaxations: int) -> list[Task]:
+    tasks = []
+    for g, (lattices, height) in sizes.items():
+        samples = _MOST_IN_TASK if g >= 1e-3 else 1
+        run = {"samples": samples, "height": height, "relaxations": relaxations}
+        tasks += hull_tasks("MV0.8", g, tasks=lattices // samples, seed=seed, **run)
+    return tasks
+
+
+def confirmation_round(seed: int) -> list[Task]:
+    """One of the equal rounds of runs that were made after the analysis was fixed."""
+    tasks = _sharp_fronts(_MORE_SHARP_FRONTS, seed, relaxations=20)
+    for model in THE_FOUR:
+        gentlest = 1e-5 if model == "UR0.8" else 2e-6
+        for g in GRADIENTS[: GRADIENTS.index(gentlest) + 1]:
+            tasks += _budgeted(model, g, 1.5, seed=seed, least=8)
+    return tasks
 
 
 def plan(preset: str) -> list[Task]:
@@ -159,7 +150,7 @@ def plan(preset: str) -> list[Task]:
     if preset == "quick":
         for g in GRADIENTS[:9]:
             for model in THE_FOUR:
-                tasks += _within(model, g, 0.4, seed=seed, least=16)
+                tasks += _budgeted(model, g, 0.4, seed=seed, least=16)
         for g in GRADIENTS[:6]:
             tasks += hull_tasks("MV0.8", g, tasks=6, samples=2, seed=seed, relaxations=4)
         return tasks
@@ -172,10 +163,8 @@ def plan(preset: str) -> list[Task]:
             rounds = 3 if g <= 1e-3 and (g >= 2e-6 or model == "IP") else 1
             if model == "UR0.8":  # its burn-in makes each lattice twenty times as costly
                 least, rounds = {2e-6: 24, 1e-6: 16, 5e-7: 12}.get(g, least), 1
-            tasks += _within(model, g, seconds, seed=seed, least=least, rounds=rounds)
-    for g, (lattices, height) in _SHARP_FRONTS.items():
-        samples = 8 if g >= 1e-3 else 1
-        tasks += hull_tasks(
-            "MV0.8", g, tasks=lattices // samples, samples=samples, height=height, seed=seed
-        )
-    return tasks
+            tasks += _budgeted(model, g, seconds, seed=seed, least=least, rounds=rounds)
+    tasks += _sharp_fronts(_SHARP_FRONTS, seed, relaxations=8)
+    for model in ("MV1", "UR1"):
+        tasks += freezing_tasks(model, size=size // 2, tasks=32, seed=seed + CONFIRMATION)
+    return tasks + [task for first in confirmation_seeds() for task in confirmation_round(first)]
