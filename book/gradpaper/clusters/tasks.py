@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from gradlib._checks import check_choice, check_int, check_positive, check_probability
-from gradlib.simulation.models import PAPER_MODELS, PUBLISHED_THRESHOLDS, Model, as_model
+from gradlib.simulation.models import PAPER_MODELS, PUBLISHED_THRESHOLDS, THE_FOUR, Model, as_model
 from gradlib.study.tasks import SEEDS, Task
+from gradpaper.clusters import invasion  # noqa: F401  (registers its experiment)
 from gradpaper.clusters.experiments import MARGIN
+from gradpaper.clusters.torus_experiment import BLOCKS
 from gradpaper.evidence import confirmation_seeds, repeat
 
 # Where each lattice is centred. The paper gives no threshold for UR0.8: its centre comes from a
@@ -141,6 +143,49 @@ def count_round(seed: int) -> list[Task]:
     return tasks
 
 
+# Where the tori are run: the paper's thresholds, and for UR0.8 that of our hulls.
+TORUS_P = {name: CENTRES[name] for name in THE_FOUR} | {"UR0.8": 0.52943}
+_TORUS_SECONDS = {16: 3, 32: 8, 64: 20, 128: 25, 256: 25, 512: 25}  # of a round, for each L
+_TORUS_SHARE = {"UR1": 1.5, "UR0.8": 0.5}  # the paper gives the first most precisely
+_INVASION_SECONDS = {8: 1, 16: 2, 32: 4, 64: 6, 128: 10, 256: 17}
+_TORUS_SITE, _INVADED_SITE = 2.5, 220  # nanoseconds
+_TORUS_COLUMN = {"IP": 130, "MV1": 190, "UR1": 140, "UR0.8": 900}
+_SIDE_STEP = 0.1  # times L^(-3/4): it moves the chance to wrap by about a tenth
+_SIDE_SHARE = 0.04  # of the time, since the slope only carries a point a short way
+
+
+def torus_tasks(model: str, size: int, *, seconds: float, seed: int) -> list[Task]:
+    """Tori of one of the four at its threshold, and a few on either side for the slope in p."""
+    p = TORUS_P[check_choice("model", model, THE_FOUR)]
+    block = 1e-9 * BLOCKS * size * (_TORUS_COLUMN[model] + _TORUS_SITE * size)
+    step = round(_SIDE_STEP * size ** (-3 / 4), 5)
+    tasks = []
+    for side, share in ((-1, _SIDE_SHARE), (0, 1), (1, _SIDE_SHARE)):
+        tori = max(_FEWEST_LATTICES, round(share * seconds / block))
+        where = {"model": model, "p": round(p + side * step, 6), "size": size}
+        tasks += repeat("torus-clusters", 1, seed, tori * block, **where, tori=tori)
+    return tasks
+
+
+def invasion_tasks(size: int, *, seconds: float, seed: int) -> list[Task]:
+    """Invasions of a cylinder with `size` rows, for about `seconds` of CPU time."""
+    block = 1e-9 * BLOCKS * _INVADED_SITE * size**2
+    runs = max(1, round(seconds / block))
+    return repeat("invasion", 1, seed, runs * block, size=size, runs=runs)
+
+
+def torus_round(seed: int, effort: float = 1, largest: int = 512) -> list[Task]:
+    """The tori and the invasions of one round."""
+    tasks = []
+    for size, seconds in _TORUS_SECONDS.items():
+        for model in THE_FOUR if size <= largest else []:
+            share = effort * _TORUS_SHARE.get(model, 1)
+            tasks += torus_tasks(model, size, seconds=share * seconds, seed=seed)
+    for size, seconds in _INVASION_SECONDS.items():
+        tasks += invasion_tasks(size, seconds=effort * seconds, seed=seed)
+    return tasks
+
+
 def plan(preset: str) -> list[Task]:
     """Every task of the two cluster chapters."""
     paper = check_choice("preset", preset, ("quick", "paper")) == "paper"
@@ -150,5 +195,5 @@ def plan(preset: str) -> list[Task]:
         seed = SEEDS[preset] + 1000 * (model == "MV1")
         tasks += [*_plan_squares(model, paper, seed), *_plan_counts(model, paper, seed)]
     for seed in confirmation_seeds() if paper else []:
-        tasks += count_round(seed)
-    return tasks
+        tasks += count_round(seed) + torus_round(seed)
+    return tasks if paper else tasks + torus_round(SEEDS[preset], effort=0.01, largest=256)
