@@ -145,7 +145,10 @@ def _as_floats(name: str, array: NDArray[Any]) -> Floats:
 def _column(name: str, values: Any) -> tuple[NDArray[Any], NDArray[np.bool_]]:
     array, masked = as_array(name, values)
     if array.ndim != 1 and not (array.ndim == 2 and 1 in array.shape):
-        raise ValueError(f"{name} must be 1-D, got shape {array.shape}; pass one column")
+        raise ValueError(
+            f"{name} must be 1-D, got shape {array.shape}; pass one column, or for values with "
+            "error bars map(Estimate, values, errors)"
+        )
     return array.ravel(), masked.ravel()
 
 

@@ -1,5 +1,6 @@
 """The names that ``import gradlib`` offers. They are imported at the first use of one."""
 
+from gradlib.analysis.collapse import Collapse, Curve, collapse_quality, fit_collapse
 from gradlib.analysis.estimates import Estimate, FitWarning, estimate_mean
 from gradlib.analysis.power_law import PowerLaw, fit_power_law, local_slopes
 from gradlib.geometry.clusters import Clusters, cluster_sizes, label_clusters
@@ -13,6 +14,8 @@ from gradlib.simulation.models import Model
 __all__ = [
     "ClusterStatistics",
     "Clusters",
+    "Collapse",
+    "Curve",
     "Estimate",
     "FitWarning",
     "Hull",
@@ -21,7 +24,9 @@ __all__ = [
     "Model",
     "PowerLaw",
     "cluster_sizes",
+    "collapse_quality",
     "estimate_mean",
+    "fit_collapse",
     "fit_power_law",
     "label_clusters",
     "local_slopes",

@@ -2,136 +2,131 @@ r"""Data collapse: how well rescaled curves fall on one, and the exponents that 
 
 Each curve :math:`y(x)` belongs to one `scale` :math:`L`. The hypothesis is
 
-.. math:: y L^{b} = f(x L^{a})
+.. math:: y L^{b} = f((x - x_c) L^{a})
 
-for some smooth positive :math:`f`. Its logarithm is fitted as a cubic spline, and the quality
-of the collapse is the :math:`\chi^2` of that fit per degree of freedom.
+for some smooth :math:`f`. It is fitted as a cubic spline, and the quality of the collapse is the
+:math:`\chi^2` of that fit per degree of freedom.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
-from scipy import interpolate, linalg, optimize, special
+from numpy.typing import ArrayLike
+from scipy import optimize, special
 
-from gradlib._checks import check_int, check_positive
-from gradlib.analysis.estimates import Estimate
+from gradlib._checks import (
+    Floats,
+    check_choice,
+    check_finite,
+    check_int,
+    check_list,
+    check_numbers,
+    check_positive,
+    check_real,
+    unmasked_columns,
+)
+from gradlib._limits import check_memory
+from gradlib.analysis.estimates import Estimate, check_points, warn_if_rejected
+from gradlib.analysis.master_curve import MasterCurve, NoOverlapError, Term
 
-Floats = NDArray[np.float64]
-Term = Callable[[float, Floats], Floats]
+__all__ = ["Collapse", "Curve", "NoOverlapError", "Term", "collapse_quality", "fit_collapse"]
 
-_MOST_PIECES = 12
+_PARAMETERS = ("x_power", "y_power", "critical_point")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Curve:
-    """Independent measurements `y` with standard errors `error`, at points `x` and one `scale`."""
+    """Independent measurements at one `scale`, such as the size of a lattice.
+
+    Parameters
+    ----------
+    x, y
+        The points, in any order and of either sign. Masked ones are left out.
+    error
+        The standard error of each y, or one for all. Not needed if y holds `Estimate` objects.
+    """
 
     scale: float
     x: Floats
     y: Floats
     error: Floats
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "scale", check_positive("scale", self.scale))
-        for name in ("x", "y", "error"):
-            values = np.array(getattr(self, name), dtype=float)
-            if values.ndim != 1 or values.shape != np.shape(self.x) or values.size == 0:
-                raise ValueError("x, y and error must be non-empty 1-D arrays of one length")
-            if not np.all(usable := np.isfinite(values) & (values > 0)):
-                raise ValueError(
-                    f"{name} must be finite and above 0, but the curve at scale {self.scale:g} "
-                    f"has {values[~usable][0]:g}; measure that point better or leave it out"
-                )
-            object.__setattr__(self, name, values)
+    def __init__(self, scale: float, x: Any, y: Any, error: Any = None) -> None:
+        object.__setattr__(self, "scale", check_positive("scale", scale))
+        if error is None:
+            columns = [*check_points(x, y, "y")]
+        elif np.iterable(error):
+            columns = unmasked_columns(x=x, y=y, error=error)
+        else:
+            columns = unmasked_columns(x=x, y=y)
+            columns.append(np.full(len(columns[0]), check_positive("error", error)))
+        where = f"the curve at scale {self.scale:g}"
+        for name, values in zip(("x", "y", "error"), columns, strict=True):
+            object.__setattr__(self, name, check_numbers(f"in {where}, {name}", values))
+        if not len(self.x):
+            raise ValueError(f"x, y and error must not be empty, but {where} has no points")
+        if self.error.min() <= 0:
+            raise ValueError(
+                f"error must be finite and above 0, but {where} has {self.error.min():g}. Errors "
+                "weight the fit: give each y one, and leave out points with no scatter, such as "
+                "a probability of 0 or 1"
+            )
 
 
 @dataclass(frozen=True)
 class Collapse:
-    """The best exponents a (`x_power`) and b (`y_power`), and the `quality` they reach."""
+    """The best collapse of ``y * scale**y_power`` on ``(x - critical_point) * scale**x_power``.
+
+    Attributes
+    ----------
+    x_power, y_power, critical_point
+        Their errors are statistical. One that was not fitted has the error 0.
+    quality
+        Chi-squared per degree of freedom.
+    p_value
+        The chance of a worse chi-squared if the curves truly collapse.
+    """
 
     x_power: Estimate
     y_power: Estimate
     quality: float
     p_value: float
+    critical_point: Estimate = Estimate(0, 0)  # noqa: RUF009  (it is frozen)
 
 
-class NoOverlapError(ValueError):
-    """The rescaled curves lie side by side, so nothing tests whether they collapse."""
-
-
-class _Points:
-    """All the curves' points, in logarithms."""
-
-    def __init__(
-        self, curves: Sequence[Curve], correction: float | None, term: Term | None
-    ) -> None:
-        if not all(isinstance(curve, Curve) for curve in curves):
-            raise TypeError("curves must be a list of Curve objects")
-        scales, needed = len({curve.scale for curve in curves}), 2 if correction is None else 3
-        if scales < needed:
-            raise ValueError(f"curves must have at least {needed} different scales, got {scales}")
-        counts = [len(curve.x) for curve in curves]
-        self.firsts = np.cumsum(counts) - counts
-        self.scale = np.log(np.repeat([curve.scale for curve in curves], counts))
-        self.x = np.log(np.concatenate([curve.x for curve in curves]))
-        self.y = np.log(np.concatenate([curve.y for curve in curves]))
-        self.error = np.concatenate([curve.error / curve.y for curve in curves])
-        # The spline has about as many coefficients as one curve has points.
-        pieces = int(np.clip(max(counts) - 3, 1, _MOST_PIECES))
-        self.splines = interpolate.BSpline(
-            np.arange(-3, pieces + 4) / pieces, np.eye(pieces + 3), 3
-        )
-        self.correction = None
-        if correction is not None:
-            power = check_positive("correction", correction)
-            self.correction = np.exp(power * (self.scale.min() - self.scale))
-        self.terms = []
-        if term is not None:
-            values = np.concatenate([term(curve.scale, curve.x) for curve in curves])
-            if values.shape != self.x.shape or not np.isfinite(values).all() or not values.any():
-                raise ValueError("term must return a finite number for each x, and not only zeros")
-            self.terms = [values / abs(values).max()]
-        self.freedom = len(self.x) - (pieces + 3) - 2 * (correction is not None) - len(self.terms)
-        if self.freedom < 3:
-            raise ValueError(
-                f"curves must have at least {len(self.x) - self.freedom + 3} points in all"
-            )
-
-    def check_overlap(self, x_power: float) -> None:
-        u = self.x + x_power * self.scale
-        low, high = np.minimum.reduceat(u, self.firsts), np.maximum.reduceat(u, self.firsts)
-        order = np.argsort(low)
-        if np.any(low[order][1:] >= np.maximum.accumulate(high[order])[:-1]):
-            raise NoOverlapError(
-                f"the curves do not overlap at x_power = {x_power:.4g}; "
-                "check that exponent, or measure over a wider range of x"
-            )
-
-    def residuals(self, powers: Any, y: Floats) -> Floats:
-        """Each point's distance from the best master curve, in standard errors."""
-        u = self.x + powers[0] * self.scale
-        u = (u - u.min()) / np.ptp(u)
-        corrections = [] if self.correction is None else [self.correction, self.correction * u]
-        basis = np.column_stack([self.splines(u), *corrections, *self.terms])
-        basis, target = basis / self.error[:, None], (y + powers[1] * self.scale) / self.error
-        return target - basis @ linalg.lstsq(basis, target, lapack_driver="gelsy")[0]
-
-
-def _check_powers(name: str, powers: ArrayLike) -> Floats:
-    pair = np.asarray(powers, dtype=float)
-    if pair.shape != (2,) or not np.isfinite(pair).all():
-        raise ValueError(f"{name} must be two finite numbers, got {powers!r}")
-    return pair
+def _candidates(
+    curves: Iterable[Curve], correction: float | None, term: Term | None, *, shifted: bool
+) -> list[MasterCurve]:
+    curves = check_list("curves", curves)
+    if not all(isinstance(curve, Curve) for curve in curves):
+        raise TypeError("curves must be a list of Curve(scale, x, y, error), one for each scale")
+    scales, needed = len({curve.scale for curve in curves}), 2 if correction is None else 3
+    if scales < needed:
+        raise ValueError(f"curves must have at least {needed} different scales, got {scales}")
+    scale = np.concatenate([np.full(len(curve.x), curve.scale) for curve in curves])
+    x, y, error = np.hstack([(curve.x, curve.y, curve.error) for curve in curves])
+    known = None
+    if term is not None:
+        known = np.hstack([term(curve.scale, curve.x) for curve in curves])
+        if known.shape != x.shape or not np.isfinite(known).all() or not known.any():
+            raise ValueError("term must return a finite number for each x, and not only zeros")
+    if correction is not None:
+        correction = check_positive("correction", correction)
+    order = np.lexsort((error, y, x, scale))  # so that the bootstrap is the same for any order
+    points = scale[order], x[order], y[order], error[order]
+    return MasterCurve.candidates(
+        *points, correction, None if known is None else known[order], shifted=shifted
+    )
 
 
 def collapse_quality(
-    curves: Sequence[Curve],
+    curves: Iterable[Curve],
     x_power: float,
     y_power: float,
     *,
+    critical_point: float | None = None,
     correction: float | None = None,
     term: Term | None = None,
 ) -> float:
@@ -139,11 +134,12 @@ def collapse_quality(
 
     Parameters
     ----------
-    x_power, y_power
-        The plot is of ``y * scale**y_power`` against ``x * scale**x_power``.
+    x_power, y_power, critical_point
+        The plot is of ``y * scale**y_power`` against ``(x - critical_point) * scale**x_power``.
+        Without a critical point, x is already the distance from it.
     correction
-        If given, the logarithm of the master curve may differ between scales by
-        ``scale**-correction`` times a straight line: the leading correction to scaling.
+        If given, the master curve may differ between scales by ``scale**-correction`` times a
+        straight line: the leading correction to scaling.
     term
         If given, any multiple of ``term(scale, x)`` may be added to ln y: a further correction
         whose form is known.
@@ -153,47 +149,101 @@ def collapse_quality(
     ValueError
         If the rescaled curves do not overlap, or have too few points.
     """
-    points = _Points(curves, correction, term)
-    powers = _check_powers("x_power and y_power", (x_power, y_power))
-    points.check_overlap(powers[0])
-    return float(np.sum(points.residuals(powers, points.y) ** 2) / points.freedom)
+    masters = _candidates(curves, correction, term, shifted=critical_point is not None)
+    powers = check_real("x_power", x_power), check_real("y_power", y_power)
+    if not np.isfinite(powers).all():
+        raise ValueError(f"x_power and y_power must be two finite numbers, got {powers}")
+    shift = 0 if critical_point is None else check_finite("critical_point", critical_point)
+    parameters = np.array([*powers, shift])
+    masters[0].check_overlap(parameters)
+    master = min(masters, key=lambda master: master.score(parameters))
+    return master.chi_squared(parameters) / master.freedom
+
+
+def _search(master: MasterCurve, y: Floats, start: Floats, free: list[int]) -> Floats:
+    """The parameters of least chi-squared, of which only those at the indices `free` move."""
+    # The critical point moves in units of the range of x, whatever that is measured in.
+    unit = np.array([1, 1, np.ptp(master.x) or 1])
+    origin = (start - unit) * [0, 0, 1]
+
+    def parameters(moved: Floats) -> Floats:
+        whole = start.copy()
+        whole[free] = origin[free] + unit[free] * moved
+        return whole
+
+    found = optimize.least_squares(
+        lambda moved: master.residuals(parameters(moved), y),
+        ((start - origin) / unit)[free],
+        method="lm",
+        ftol=1e-6,
+    )
+    return parameters(found.x)
 
 
 def fit_collapse(
-    curves: Sequence[Curve],
+    curves: Iterable[Curve],
     *,
-    guess: tuple[float, float],
+    guess: ArrayLike,
+    fixed: str | Sequence[str] = (),
     correction: float | None = None,
     term: Term | None = None,
     resamples: int = 200,
     seed: int = 0,
 ) -> Collapse:
-    """The exponents that minimise `collapse_quality`, with bootstrap errors.
+    r"""The exponents, and if asked the critical point, that minimise `collapse_quality`.
 
-    Each resample moves every point at random within its error bar, and is fitted afresh. If the
-    best quality is above 1, the errors grow by its square root.
+    For an order parameter near a transition, x_power is :math:`1 / \nu` and y_power is
+    :math:`\beta / \nu`. The errors come from a bootstrap: each resample moves every point at
+    random within its error bar, and is fitted afresh. If the best quality is above 1, they grow
+    by its square root. They do not cover a correction to scaling that is too weak to show in
+    chi-squared, so see whether the result moves without the smallest scale.
 
     Parameters
     ----------
     guess
-        The (x_power, y_power) from which the search starts.
+        Where the search starts: ``(x_power, y_power)`` if x is the distance from the critical
+        point, or ``(x_power, y_power, critical_point)`` to fit that too.
+    fixed
+        The names of those that stay at their guess, such as ``"y_power"`` for a Binder ratio.
     correction, term
         As for `collapse_quality`.
     resamples, seed
         The size and the seed of the bootstrap.
+
+    Warns
+    -----
+    FitWarning
+        If chi-squared rejects the best collapse (p < 0.001).
     """
-    points, start = _Points(curves, correction, term), _check_powers("guess", guess)
-    shape = check_int("resamples", resamples, minimum=2), len(points.y)
-    noise = np.random.default_rng(check_int("seed", seed)).normal(0, points.error, shape)
-    points.check_overlap(start[0])
+    guess = check_numbers("guess", guess)
+    if len(guess) not in (2, 3):
+        raise ValueError(f"guess must be (x_power, y_power[, critical_point]), got {guess}")
+    names = _PARAMETERS[: len(guess)]
+    fixed = [
+        check_choice("fixed", n, names) for n in ([fixed] if isinstance(fixed, str) else fixed)
+    ]
+    if not (free := [index for index, name in enumerate(names) if name not in fixed]):
+        raise ValueError("fixed leaves nothing to fit; use collapse_quality")
+    resamples, seed = check_int("resamples", resamples, minimum=2), check_int("seed", seed)
+    check_memory(200 * resamples, f"a bootstrap of {resamples} resamples")
+    masters = _candidates(curves, correction, term, shifted=len(guess) == 3)
+    start = np.append(guess, 0)[:3]
+    masters[0].check_overlap(start)
 
-    def best(y: Floats, start: Floats) -> Any:
-        return optimize.least_squares(points.residuals, start, args=(y,), method="lm", ftol=1e-6)
-
-    fit = best(points.y, start)
-    points.check_overlap(fit.x[0])
-    quality = float(np.sum(fit.fun**2) / (points.freedom - 2))
-    spread = np.std([best(points.y + moved, fit.x).x for moved in noise], axis=0, ddof=1)
-    errors = spread * np.sqrt(max(1, quality))
-    p_value = float(special.chdtrc(points.freedom - 2, np.sum(fit.fun**2)))
-    return Collapse(Estimate(fit.x[0], errors[0]), Estimate(fit.x[1], errors[1]), quality, p_value)
+    # Each spline sets out from where the stiffer one before it ended.
+    fits = [(master, start := _search(master, master.y, start, free)) for master in masters]
+    master, best = min(fits, key=lambda fit: fit[0].score(fit[1]))
+    master.check_overlap(best)
+    chi_squared, freedom = master.chi_squared(best), master.freedom - len(free)
+    quality, p_value = chi_squared / freedom, float(special.chdtrc(freedom, chi_squared))
+    warn_if_rejected(
+        p_value,
+        f"the collapse, of quality {quality:.3g},",
+        "Leave out the smallest scales and the points furthest from the critical point, allow "
+        "for a correction=, fit the critical point, or try another guess",
+    )
+    rng = np.random.default_rng(seed)
+    moved = (master.y + rng.normal(0, master.error) for _ in range(resamples))
+    spread = np.std([_search(master, y, best, free) - best for y in moved], axis=0, ddof=1)
+    x_power, y_power, critical_point = map(Estimate, best, spread * np.sqrt(max(1, quality)))
+    return Collapse(x_power, y_power, quality, p_value, critical_point)

@@ -1,19 +1,30 @@
 """Numbers with honest error bars."""
 
 import math
+import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
-from scipy import fft
+from numpy.typing import ArrayLike
+from scipy import fft, special
 
 from gradlib._checks import Floats, check_numbers, unmasked_columns
 
 _WINDOW_IN_TIMES = 6  # Sokal's rule: sum the autocorrelation over this many correlation times
 _TRUSTED_LENGTH_IN_TIMES = 50
+_BLOCKS_DISAGREE_BELOW = 0.002  # for each size of block, so about 1% of sound series fail
+_NEGLIGIBLE_EXCESS = 1.2  # in the variance, so a tenth of the error
+_REJECTED_BELOW = 0.001  # the p-value of a fit
+
+# Python's format, less what would change the number: a digit as the fill, or cutting the text.
+_FORMAT = re.compile(
+    r"(?P<align>\D?[<>^])?(?P<sign>[-+ ]?)0?(?P<width>\d*)"
+    r"(?P<number>s|z?#?[,_]?(?:\.\d+)?[eEfFgGn%]?)"
+)
 
 
 class FitWarning(RuntimeWarning):
@@ -22,14 +33,33 @@ class FitWarning(RuntimeWarning):
 
 @dataclass(frozen=True)
 class Estimate:
-    """A measured value and its standard error. It prints as ``0.5714(12)``."""
+    """A measured value and its standard error.
+
+    It prints with the error in its last digits. A format for floats applies to both numbers.
+
+    Examples
+    --------
+    >>> print(Estimate(0.57143, 0.0012), Estimate(6.02214e23, 1.2e18))
+    0.5714(12) 6.022140(12)e+23
+    >>> f"{Estimate(0.57143, 0.0012):.3f}"
+    '0.571 ± 0.001'
+    """
 
     value: float
     error: float
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "value", float(self.value))
-        object.__setattr__(self, "error", float(self.error))
+        for name in ("value", "error"):
+            number = getattr(self, name)
+            try:
+                if number is np.ma.masked or isinstance(number, np.complexfloating):
+                    raise TypeError  # float() would make do with NaN, or with the real part
+                object.__setattr__(self, name, float(number))
+            except (TypeError, ValueError):
+                raise TypeError(
+                    f"{name} must be one real number, got {number!r:.80}; "
+                    "for arrays use list(map(Estimate, values, errors))"
+                ) from None
         if self.error < 0:
             raise ValueError(f"error must not be negative, got {self.error}")
 
@@ -38,69 +68,115 @@ class Estimate:
         other = other if isinstance(other, Estimate) else Estimate(other, 0)
         gap, error = abs(self.value - other.value), math.hypot(self.error, other.error)
         if error == 0:
-            return math.inf if gap else 0.0
+            return gap * math.inf if gap else 0.0
         return gap / error
 
     def __str__(self) -> str:
-        if not (0 < self.error < math.inf and math.isfinite(self.value)):
-            return f"{self.value:.6g}" + ("" if self.error == 0 else f" ± {self.error:g}")
+        value, error = self.value, self.error
+        if not (0 < error < math.inf and math.isfinite(value)):
+            return f"{value:.6g}" + ("" if error == 0 else f" ± {error:g}")
+        if error < 1e-15 * abs(value):  # a float has no digits for the error to stand under
+            return f"{value} ± {error:.2g}"
         # Two digits of the error if it starts with 1 or 2, since rounding those loses most.
-        decimals = -math.floor(math.log10(self.error / 2.95))
+        last = math.floor(math.log10(max(error / 2.95, math.ulp(0))))
+        digits, doubt = (round(Fraction(part) / Fraction(10) ** last) for part in (value, error))
+        first = last + len(str(max(abs(digits), doubt))) - 1
+        power = first if first < -5 or (first > 6 and last > 0) else 0
+        decimals = power - last
         if decimals <= 0:
-            return f"{round(self.value, decimals):.0f}({round(self.error, decimals):.0f})"
-        error = f"{self.error:.1f}" if self.error >= 1 else f"{self.error * 10**decimals:.0f}"
-        return f"{round(self.value, decimals) + 0.0:.{decimals}f}({error})"
+            text = f"{digits * 10**-decimals}({doubt * 10**-decimals})"
+        else:
+            whole, part = divmod(abs(digits), 10**decimals)
+            straddles = decimals == 1 and error >= 10.0**power
+            text = f"{'-' * (digits < 0)}{whole}.{part:0{decimals}}"
+            text += f"({doubt / 10 if straddles else doubt})"
+        return text + (f"e{power:+03}" if power else "")
 
     def __format__(self, spec: str) -> str:
-        return format(str(self), spec)
+        if not (parts := _FORMAT.fullmatch(spec)):
+            raise ValueError(f"an Estimate takes formats such as '>12' or '.3f', got {spec!r}")
+        sign, number = parts["sign"], parts["number"]
+        if number in ("", "s"):
+            text = str(self)
+            text = text if text.startswith("-") else sign.strip("-") + text
+        else:
+            error = format(self.error, number)
+            if self.error and not re.search("[1-9]", error):  # it must not seem to be exact
+                error = f"{100 * self.error:.2g}%" if "%" in number else f"{self.error:.2g}"
+            text = f"{self.value:{sign}{number}} ± {error}"
+        return format(text, (parts["align"] or "") + parts["width"])
 
 
-def check_points(x: Any, estimates: Any) -> tuple[Floats, Floats, Floats]:
-    """The x, values and errors of the points that are not masked. Plain numbers have error 0."""
-    x, items = unmasked_columns(x=x, estimates=estimates)
+def check_points(
+    x: Any, estimates: Any, name: str = "estimates", *, no_error: float = 0.0
+) -> tuple[Floats, Floats, Floats]:
+    """The x, values and errors of the points that are not masked. Plain numbers get `no_error`."""
+    x, items = unmasked_columns(**{"x": x, name: estimates})
     with_errors = [isinstance(item, Estimate) for item in items]
     if not any(with_errors):
-        values, errors = check_numbers("estimates", items, finite=False), np.zeros(len(items))
+        values = check_numbers(name, items, finite=False)
+        errors = np.full(len(values), no_error)
     elif all(with_errors):
         values, errors = np.array([(item.value, item.error) for item in items]).T
     else:
         stray = items[with_errors.index(False)]
-        raise TypeError(f"estimates must be all Estimate or all plain numbers, found {stray!r}")
+        raise TypeError(f"{name} must be all Estimate or all plain numbers, found {stray!r}")
     return check_numbers("x", x, finite=False), values, errors
 
 
-def _finite(name: str, values: ArrayLike) -> NDArray[np.float64]:
-    array = np.asarray(values)
-    if array.dtype.kind not in "biufO":
-        raise TypeError(f"{name} must hold real numbers, got dtype {array.dtype}")
-    array = array.astype(float)
-    if array.ndim == 0 or len(array) < 2:
-        raise ValueError(f"{name} must hold at least two values, got shape {array.shape}")
-    if not np.isfinite(array).all():
-        raise ValueError(f"{name} must be finite, but holds NaN or infinity")
+def warn_if_rejected(p_value: float, what: str, remedy: str) -> None:
+    """Warn the caller of a fit whose chi-squared a right fit would seldom reach."""
+    if p_value < _REJECTED_BELOW:
+        warnings.warn(
+            f"{what} is rejected by its own chi-squared (p = {p_value:.1g}), so its values and "
+            f"errors are probably wrong. {remedy}",
+            FitWarning,
+            stacklevel=3,
+        )
+
+
+def _samples(name: str, values: Any, *, table: bool = False) -> Floats:
+    array = check_numbers(name, values, table=table)
+    if len(array) < 2:
+        raise ValueError(f"{name} must hold at least two values, got {len(array)}")
     return array
 
 
-def estimate_mean(series: ArrayLike) -> Estimate:
+def _excess_in_blocks(deviations: Floats, variance: float, shortest: int) -> float:
+    """The factor by which the means of long blocks contradict `variance`, or 1 if they do not.
+
+    `variance` is n times that of the mean. A weak slow mode escapes Sokal's window, which
+    closes once the fast modes have died, but it dominates the means of long enough blocks.
+    """
+    counts = 2 ** np.arange(1, (len(deviations) // shortest).bit_length())
+    # The m - 1 slowest cosines hold what the means of m blocks do, with no edges to leak.
+    chi_squared = np.cumsum(fft.dct(deviations, norm="ortho") ** 2)[counts - 1] / variance
+    excess, chance = chi_squared / (counts - 1), special.chdtrc(counts - 1, chi_squared)
+    contradicts = (chance < _BLOCKS_DISAGREE_BELOW) & (excess > _NEGLIGIBLE_EXCESS)
+    return float(excess[contradicts | (counts >= 16)].max()) if contradicts.any() else 1.0
+
+
+def estimate_mean(series: ArrayLike | Iterable[float]) -> Estimate:
     r"""The mean of a stationary series, with an error that allows for autocorrelation.
 
     The error is :math:`\sqrt{\sigma^2 \tau / n}`, where :math:`\tau = 1 + 2 \sum_t \rho(t)` is
     summed up to the first lag beyond :math:`6 \tau` (Sokal's window). It is never taken below
-    the error of independent values.
+    the error of independent values. It is then checked against the scatter between the means
+    of 2, 4, 8, ... blocks, and gives way to that if it is significantly larger.
 
     Parameters
     ----------
     series
-        At least two finite numbers, in the order they were measured.
+        At least two finite numbers, in the order they were measured. Masked ones are left out.
 
     Warns
     -----
     RuntimeWarning
-        If the series is shorter than 50 correlation times, so that the error is itself rough.
+        If the series is shorter than 50 correlation times, so that the error is itself rough,
+        or if blocking contradicts the error. A mode much slower than the whole series leaves
+        no trace in it, and cannot be found.
     """
-    values = _finite("series", series)
-    if values.ndim != 1:
-        raise ValueError(f"series must be 1-D, got shape {values.shape}")
+    values = _samples("series", series)
     n, mean, scale = len(values), values.mean(), np.ptp(values)
     if scale == 0:
         return Estimate(values[0], 0)
@@ -121,7 +197,16 @@ def estimate_mean(series: ArrayLike) -> Estimate:
             RuntimeWarning,
             stacklevel=2,
         )
-    return Estimate(mean, scale * math.sqrt(deviations.var(ddof=1) * time / n))
+    variance = deviations.var(ddof=1) * time
+    if (excess := _excess_in_blocks(deviations, variance, shortest=int(lags[window]))) > 1:
+        warnings.warn(
+            f"series has a slow mode or a drift: blocking gives {math.sqrt(excess):.1f} times the "
+            "error that its short-range correlations imply. The larger error is returned, but it "
+            "is rough. Drop any burn-in, run for longer, or average each chain by itself",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+    return Estimate(mean, scale * math.sqrt(excess * variance / n))
 
 
 def jackknife(statistic: Callable[[Any], Any], rows: ArrayLike) -> Estimate:
@@ -134,7 +219,7 @@ def jackknife(statistic: Callable[[Any], Any], rows: ArrayLike) -> Estimate:
     rows
         One row for each independent sample.
     """
-    samples = _finite("rows", rows)
+    samples = _samples("rows", rows, table=True)
     n, mean = len(samples), samples.mean(axis=0)
     whole = statistic(mean)
     without_one = np.array([statistic(mean + (mean - row) / (n - 1)) for row in samples])

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import special
 
+from gradlib._checks import Floats
 from gradlib.analysis.estimates import Estimate
-
-Floats = NDArray[np.float64]
 
 # A correction's size where it is largest: from negligible to dominant, all decades alike.
 _PRIOR_WIDTHS = np.geomspace(0.003, 3, 61)

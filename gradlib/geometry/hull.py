@@ -1,15 +1,17 @@
 """The hull of the spanning cluster."""
 
 import math
+import warnings
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gradlib._checks import check_int, check_opinions
+from gradlib._checks import check_choice, check_int, check_opinions
 from gradlib._limits import check_memory
 from gradlib._parallel import checkpoint
+from gradlib.geometry.diagnosis import why_doubtful, why_no_hull
 from gradlib.geometry.walk import NO_PATH, IndependentSites, next_start, walk
 from gradlib.simulation.packed import Words, pack
 
@@ -62,8 +64,9 @@ class Hull:
     Attributes
     ----------
     x, y
-        Array indices. The walk starts at a leftmost site and winds once towards larger y. A
-        site appears as often as it is visited.
+        Array indices. A periodic walk starts at a leftmost site and winds once towards larger
+        y. An open one runs from the first row to the last. A site appears as often as it is
+        visited.
     """
 
     x: NDArray[np.int64]
@@ -76,7 +79,7 @@ class Hull:
 
     @property
     def length(self) -> int:
-        """The number of steps. A straight front has as many as the lattice has rows."""
+        """The number of visits to sites. A straight front has as many as the lattice has rows."""
         return len(self.x)
 
 
@@ -135,37 +138,72 @@ def independent_hull_sums(
     return _find(sites, columns, check_int("height", height, minimum=1))[1]
 
 
-def trace_hull(opinions: ArrayLike) -> Hull:
-    """Walk the hull of the spanning cluster: the rightmost black cluster that wraps in y.
+def trace_hull(opinions: ArrayLike, periodic: str = "y") -> Hull:
+    """Walk the hull: the left side of the rightmost black cluster that spans the lattice in y.
 
     At each site the walker steps to the first black neighbour among left, ahead, right and
-    back. It stops when its first step is about to repeat.
+    back. On a periodic lattice it stops when its first step is about to repeat.
 
     Parameters
     ----------
     opinions
-        A 2-D array ``[y, x]`` of booleans, or of 0 and 1, periodic in y. True is black.
+        A 2-D array ``[y, x]`` of two values, with black (True, 1 or 255) on the right.
+    periodic
+        ``"y"``: the cluster must wrap round in y. ``"none"``, for a map or an image: it must
+        touch the first row and the last, and the walk runs from its leftmost site in the one
+        to its leftmost site in the other.
 
     Raises
     ------
     ValueError
-        If no black cluster wraps round in y.
+        If no black cluster spans the lattice.
+
+    Warns
+    -----
+    RuntimeWarning
+        If the walk follows the array's left edge, or the seam of an array that is not periodic.
+        Touching the right edge does no harm: a front that is cut there does not span.
 
     Examples
     --------
     >>> hull = trace_hull([[0, 0, 1], [0, 1, 1], [0, 0, 1]])
     >>> hull.x.tolist(), hull.y.tolist()
     ([1, 2, 2, 2, 2], [1, 1, 2, 0, 1])
+    >>> trace_hull([[0, 0, 1], [0, 1, 1], [0, 0, 1]], periodic="none").y.tolist()
+    [0, 1, 1, 1, 2]
     """
+    wraps = check_choice("periodic", periodic, ("y", "none")) == "y"
     opinions = check_opinions(opinions)
+    try:
+        hull = _closed_hull(opinions) if wraps else _open_hull(opinions)
+    except NoSpanningCluster:
+        raise NoSpanningCluster(why_no_hull(opinions, wraps=wraps)) from None
+    if doubt := why_doubtful(opinions, hull.x, hull.y, wraps=wraps):
+        warnings.warn(doubt, RuntimeWarning, stacklevel=2)
+    return hull
+
+
+def _path(opinions: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """The x and the y of the hull of a periodic lattice, from row 0."""
     height, columns = opinions.shape
     words = pack(opinions)
     start, sums = _find(words, columns, height)
     check_memory(32 * sums.length, f"a hull of {sums.length} steps")
     path = np.empty((sums.length, 2), np.int64)
     _follow(words, columns, height, start, np.zeros(columns, bool), path)
-    x, y = path.T
+    return path.T
+
+
+def _closed_hull(opinions: NDArray[np.bool_]) -> Hull:
+    x, y = _path(opinions)
     # Begin where the walk first arrives at its leftmost column. A straight front never does.
-    arrivals = np.flatnonzero((x == sums.min_x) & (np.roll(x, 1) > x))
+    arrivals = np.flatnonzero((x == x.min()) & (np.roll(x, 1) > x))
     first = arrivals[y[arrivals].argmin()] if len(arrivals) else 0
     return Hull(np.roll(x, -first), np.roll(y, -first))
+
+
+def _open_hull(opinions: NDArray[np.bool_]) -> Hull:
+    """Joined to its mirror image, a cluster wraps just if it touches the first and last rows."""
+    check_memory(2.5 * opinions.size, f"the hull of a map of {opinions.shape}")
+    x, y = _path(np.vstack([opinions, opinions[::-1]]))
+    return Hull(x[y < len(opinions)], y[y < len(opinions)])

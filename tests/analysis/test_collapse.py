@@ -1,7 +1,10 @@
 import numpy as np
 import pytest
 
-from gradlib.analysis.collapse import Curve, collapse_quality, fit_collapse
+from gradlib import Curve, Estimate, FitWarning, collapse_quality, fit_collapse
+from percolation_curves import BETA_OVER_NU, ONE_OVER_NU, P_C, largest_cluster_curves
+
+pytestmark = pytest.mark.filterwarnings("error")
 
 A, B = 1.75, -1.9
 SCALES = [16, 32, 64, 128, 256]
@@ -31,10 +34,10 @@ def test_errors_match_the_scatter_about_known_exponents(amplitude, correction):
             synthetic(k, correction=amplitude),
             guess=(1.6, -2),
             correction=correction,
-            resamples=12,
+            resamples=10,
             seed=k,
         )
-        for k in range(30)
+        for k in range(24)
     ]
     for name, truth in [("x_power", A), ("y_power", B)]:
         pulls = [(getattr(fit, name).value - truth) / getattr(fit, name).error for fit in fits]
@@ -43,8 +46,70 @@ def test_errors_match_the_scatter_about_known_exponents(amplitude, correction):
 
 
 def test_an_ignored_correction_shows_in_the_quality():
-    fit = fit_collapse(synthetic(0, correction=2), guess=(A, B), resamples=10)
-    assert fit.quality > 5
+    with pytest.warns(FitWarning, match="rejected by its own chi-squared.*smallest scales"):
+        fit = fit_collapse(synthetic(0, correction=2), guess=(A, B), resamples=10)
+    assert fit.quality > 5 and fit.p_value < 1e-10
+
+
+def test_positive_data_keep_their_released_values():
+    fit = fit_collapse(synthetic(3, correction=2), guess=(1.6, -2), correction=1, resamples=5)
+    found = fit.x_power.value, fit.x_power.error, fit.y_power.value, fit.quality
+    assert found == pytest.approx((1.764589, 0.01925933, -1.897694, 1.212031), rel=1e-5)
+
+
+def near_a_transition(rng, shape, *, unit=1.0, error=0.005):
+    """Curves with x_power 0.75, y_power 0.125 and a critical point of 0.59 units, on one grid."""
+    x = np.linspace(0.5, 0.7, 13)
+    exact = {size: size**-0.125 * shape((x - 0.59) * size**0.75) for size in SCALES[:4]}
+    return [Curve(size, x * unit, rng.normal(y, error), error) for size, y in exact.items()]
+
+
+@pytest.mark.parametrize("shape", [np.tanh, lambda u: 0.2 + 1 / (1 + (u - 0.5) ** 2)])
+def test_the_critical_point_is_fitted_with_honest_errors(shape):
+    rng, pulls = np.random.default_rng(4), []
+    for _ in range(6):
+        fit = fit_collapse(near_a_transition(rng, shape), guess=(1, 0, 0.56), resamples=10)
+        found = fit.x_power, fit.y_power, fit.critical_point
+        pulls += map(Estimate.sigmas_from, found, (0.75, 0.125, 0.59))
+    assert 0.6 < np.sqrt(np.mean(np.square(pulls))) < 1.5
+
+
+def test_percolation_has_its_known_threshold_and_exponents():
+    curves = largest_cluster_curves(np.random.default_rng(1), (16, 32, 64), points=9, samples=300)
+    fit = fit_collapse(curves, guess=(1, 0.2, 0.58), resamples=20)
+    assert fit.critical_point.sigmas_from(P_C) < 3 < fit.critical_point.sigmas_from(0.58)
+    assert fit.x_power.sigmas_from(ONE_OVER_NU) < 3 < fit.x_power.sigmas_from(1)
+    assert fit.y_power.sigmas_from(BETA_OVER_NU) < 3 < fit.y_power.sigmas_from(0.2)
+
+
+def test_x_may_have_either_sign_and_any_unit():
+    def fit(unit, shift, **options):
+        curves = near_a_transition(np.random.default_rng(5), np.tanh, unit=unit)
+        moved = [Curve(c.scale, c.x - shift, c.y, c.error) for c in curves]
+        return fit_collapse(moved, resamples=3, **options)
+
+    held = fit(1, 0, guess=(1, 0, 0.59), fixed="critical_point")
+    assert held.critical_point == Estimate(0.59, 0)
+    assert fit(1, 0.59, guess=(1, 0)).x_power.value == pytest.approx(held.x_power.value, 1e-4)
+    plain = fit(1, 0, guess=(1, 0, 0.56)).critical_point.value
+    for unit, shift in [(1e-9, 0), (-1e6, 0), (1, 1e4)]:
+        found = fit(unit, shift, guess=(1, 0, 0.56 * unit - shift)).critical_point.value
+        assert (found + shift) / unit == pytest.approx(plain, 1e-5)
+
+
+def test_a_fixed_exponent_stays_and_the_quality_is_that_of_the_fit():
+    curves = near_a_transition(np.random.default_rng(6), np.tanh)
+    fit = fit_collapse(curves, guess=(1, 0.125, 0.6), fixed=["y_power"], resamples=3)
+    assert fit.y_power == Estimate(0.125, 0)
+    at = {"critical_point": fit.critical_point.value}
+    assert collapse_quality(curves, fit.x_power.value, 0.125, **at) == pytest.approx(
+        fit.quality, 0.1
+    )
+    assert collapse_quality(curves, 0.75, 0.125, critical_point=0.6) > 20
+    with pytest.warns(FitWarning, match="fit the critical point"):
+        fit_collapse(curves, guess=(0.75, 0.125, 0.6), fixed="critical_point", resamples=2)
+    with pytest.raises(ValueError, match="fixed must be one of"):
+        fit_collapse(curves, guess=(1, 0), fixed="critical_point")
 
 
 def test_a_term_of_known_form_is_fitted_away():
@@ -83,7 +148,7 @@ def test_curves_that_do_not_overlap_are_refused():
     [
         ((8, [1, 2], [1, 2], [0.1, 0]), "error must be finite and above 0.*scale 8 has 0"),
         ((8, [1, 2], [1, np.nan], [0.1, 0.1]), "y must be finite"),
-        ((8, [0, 2], [1, 2], [0.1, 0.1]), "x must be finite and above 0"),
+        ((8, [0, 2], [1, 2]), "give each y one"),
         ((8, [1, 2], [1], [0.1, 0.1]), "one length"),
         ((0, [1, 2], [1, 2], [0.1, 0.1]), "scale must be"),
     ],

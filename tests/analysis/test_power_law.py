@@ -1,7 +1,10 @@
 """Power-law fits, calibrated on data with known exponents."""
 
+import warnings
+
 import numpy as np
 import pytest
+from scipy import stats
 
 import gradlib as gl
 
@@ -41,6 +44,7 @@ def test_points_far_from_the_limit_are_dropped():
     assert fit.exponent.sigmas_from(1.9) < 3
 
 
+@pytest.mark.filterwarnings("ignore::gradlib.FitWarning")
 def test_a_stray_point_near_the_limit_does_not_cost_the_other_points():
     rng = np.random.default_rng(4)
     values = 0.5 * G ** (-4 / 7)
@@ -49,6 +53,58 @@ def test_a_stray_point_near_the_limit_does_not_cost_the_other_points():
     assert np.mean([fit.p_value < 0.05 for fit in fits]) > 0.9  # no range is acceptable
     assert np.median([fit.exponent.error for fit in fits]) < 0.005
     assert np.mean([fit.exponent.sigmas_from(-4 / 7) > 3 for fit in fits]) <= 0.02
+
+
+SIZES = 2.0 ** np.arange(3, 13)
+BENT = SIZES**1.75 * (1 + 2 / SIZES)
+
+
+@pytest.mark.parametrize("error", [0.002, 0.015])  # with the larger, the small sizes alone pass
+def test_a_fit_towards_the_wrong_limit_warns(error):
+    points = list(map(gl.Estimate, BENT, error * BENT))
+    with pytest.warns(gl.FitWarning, match='rejected by its own.*limit="infinity"'):
+        gl.fit_power_law(SIZES, points)
+    with warnings.catch_warnings(action="error"):
+        fit = gl.fit_power_law(SIZES, points, limit="infinity", correction=1)
+    assert fit.exponent.sigmas_from(1.75) < 2
+
+
+@pytest.mark.parametrize(
+    ("y", "options"), [(BENT, {}), (SIZES ** np.log(SIZES), {"correction": 1})]
+)
+def test_a_bend_warns_without_error_bars_too(y, options):
+    with pytest.warns(gl.FitWarning):
+        gl.fit_power_law(SIZES.repeat(2), np.outer(y, [0.999, 1.001]).ravel(), **options)
+
+
+@pytest.mark.filterwarnings("error")
+def test_plain_numbers_take_their_errors_from_the_scatter():
+    rng, x = np.random.default_rng(8), SIZES.repeat(3)
+    samples = 3 * x**1.75 * rng.lognormal(0, 0.05, (100, len(x)))
+    fits = [gl.fit_power_law(x, y) for y in samples]
+    line = stats.linregress(np.log(x), np.log(samples[0]))
+    assert (fits[0].exponent.value, fits[0].statistical) == pytest.approx((line.slope, line.stderr))
+    assert 0.6 < np.sqrt(np.mean([fit.exponent.sigmas_from(1.75) ** 2 for fit in fits])) < 1.2
+    assert gl.fit_power_law(SIZES, SIZES**2).exponent.value == pytest.approx(2, abs=1e-12)
+    with pytest.raises(ValueError, match="at least 3 points"):
+        gl.fit_power_law([1, 2], [1, 4])
+
+
+def test_two_points_at_one_x_count_as_one_that_is_better():
+    once = [gl.Estimate(y, 0.01 * y) for y in G**-0.5]
+    twice = [gl.Estimate(y, 0.01 * y * 2**0.5) for y in G**-0.5] * 2
+    fits = gl.fit_power_law(G, once), gl.fit_power_law([*G, *G], twice)
+    assert fits[0].statistical == pytest.approx(fits[1].statistical)
+    slopes = gl.local_slopes(G[::-1], once[::-1])[1], gl.local_slopes([*G, *G], twice)[1]
+    assert [s.error for s in slopes[0]] == pytest.approx([s.error for s in slopes[1]])
+
+
+def test_local_slopes_pair_neighbours_in_x():
+    middle, slopes = gl.local_slopes([8, 256, 16], [8, 16 * 16**2, 16])
+    assert middle == pytest.approx([128**0.5, 64])
+    assert [slope.value for slope in slopes] == pytest.approx([1, 2])
+    assert np.isnan(slopes[0].error)  # nothing tells how good the numbers are
+    assert gl.local_slopes([256, 16, 8], [1, 2, 3])[0] == pytest.approx(middle[::-1])
 
 
 def test_local_slopes():

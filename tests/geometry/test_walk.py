@@ -11,6 +11,8 @@ from gradlib.geometry import hull as hull_module
 from gradlib.geometry.hull import hull_sums, independent_hull_sums
 from gradlib.simulation.packed import pack
 
+pytestmark = pytest.mark.filterwarnings("ignore:the hull")  # most of these lattices are tiny
+
 
 def picture(*rows):
     return np.array([[site == "#" for site in row] for row in rows])
