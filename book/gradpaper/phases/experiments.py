@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gradlib._checks import check_int
 from gradlib.geometry.clusters import cluster_sizes, label_clusters
@@ -132,6 +133,16 @@ def _torus_state(
         data["largest"].append(int(found.sizes.max(initial=0)))
         data["wraps"].append(int(np.any(found.wraps_x | found.wraps_y)))
     return data
+
+
+def run_torus(
+    model: Model | str, p: float, size: int, *, start: str, steps: int, seed: int
+) -> NDArray[np.bool_]:
+    """The opinions on one torus, some steps after a "white", "black" or "random" start."""
+    name = as_model(model).name
+    torus = _torus(name, p, size, stream_key(seed, name, start), start)
+    torus.advance(steps)
+    return torus.opinions
 
 
 def state_tasks(

@@ -1,6 +1,6 @@
 """The figures on the phase diagram, the order of the transition and the update order."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -10,73 +10,89 @@ from matplotlib.figure import Figure
 from gradlib.display.style import model_style, plot_points
 from gradlib.simulation.models import as_model
 from gradlib.study.tasks import Results
-from gradpaper.hull.findings import hull_curve
+from gradpaper.hull.findings import HullCurve, hull_curve
 from gradpaper.phases import first_order, panels
 from gradpaper.phases import first_order_panels as jumps
 from gradpaper.phases.claims import TAIL_START
+from gradpaper.phases.critical_point import CriticalPoint
 from gradpaper.phases.ordering import order_curves, ordering_point
 from gradpaper.phases.regimes import limiting_centre, replica_curve
 from gradpaper.phases.replica_hull import SEQUENTIAL_MODELS
 from gradpaper.phases.tails import bin_sizes, fit_tail
-from gradpaper.phases.tasks import CRITICAL_MODEL, CROSSOVER_Q, NEAR_P_C, PERCOLATING_Q
+from gradpaper.phases.tasks import (
+    CRITICAL_MODEL,
+    CROSSOVER_Q,
+    LOOP_SIZE,
+    NEAR_P_C,
+    PERCOLATING_Q,
+    VALLEY_SIZES,
+)
 
 
 def _pair() -> tuple[Figure, Any]:
     return plt.subplots(1, 2, figsize=(7, 3.4))
 
 
-def _hull_grid() -> tuple[Figure, Any]:
+def _hull_grid(curves: Iterable[tuple[HullCurve, dict[str, Any]]]) -> Figure:
     figure, axes = plt.subplots(2, 2, figsize=(7, 6), sharex=True)
-    for ax in axes[0]:
-        ax.xaxis.label.set_visible(False)
-    return figure, axes
+    for curve, style in curves:
+        panels.plot_hull(axes, curve, **style)
+    panels.label_hull_grid(axes)
+    return figure
 
 
-def _ordering(results: Results, update: str) -> Figure:
+def _q_c(results: Results, point: CriticalPoint | None) -> float:
+    return (point or ordering_point(results, "synchronous")).q.value
+
+
+def draw_ordering(results: Results, update: str, point: CriticalPoint | None = None) -> Figure:
+    """The magnetisation across q, and the crossing of the Binder cumulants."""
     figure, axes = _pair()
     panels.plot_order(axes[0], order_curves(results, update, critical=False), "magnetisation")
     near = order_curves(results, update, critical=True)
-    panels.plot_crossing(axes[1], near, ordering_point(results, update))
+    panels.plot_crossing(axes[1], near, point or ordering_point(results, update))
     axes[1].legend()
     return figure
 
 
-def _ising_collapse(results: Results) -> Figure:
+def draw_ising_collapse(results: Results, point: CriticalPoint | None = None) -> Figure:
+    """The tori near q_c, rescaled with the Ising model's exponents."""
     figure, axes = _pair()
     curves = order_curves(results, "synchronous", critical=True)
-    panels.plot_ising_collapse(axes, curves, ordering_point(results, "synchronous").q.value)
+    panels.plot_ising_collapse(axes, curves, _q_c(results, point))
     axes[0].legend()
     return figure
 
 
-def _three_regimes(results: Results) -> Figure:
-    figure, axes = _hull_grid()
-    for index, model in enumerate(("MV0.6", CRITICAL_MODEL, "MV0.9")):
-        curve, style = hull_curve(results, model), panels.series_style(index)
-        panels.plot_hull(axes[0], curve, **style)
-        panels.plot_slopes(axes[1], curve, **style)
-    axes[0, 0].legend()
-    return figure
+def draw_three_regimes(results: Results) -> Figure:
+    """The hull below, at and above the ordering point."""
+    return _hull_grid(
+        (hull_curve(results, model), panels.series_style(index) | {"label": model})
+        for index, model in enumerate(("MV0.6", CRITICAL_MODEL, "MV0.9"))
+    )
 
 
-def _crossover(results: Results) -> Figure:
+def draw_crossover(results: Results, point: CriticalPoint | None = None) -> Figure:
+    """The widths near the ordering point, as measured and rescaled."""
     figure, axes = _pair()
     near = sorted([*CROSSOVER_Q, as_model(CRITICAL_MODEL).q])
     curves = [hull_curve(results, f"MV{q}") for q in near]
-    panels.plot_crossover(axes, curves, ordering_point(results, "synchronous").q.value)
+    panels.plot_crossover(axes, curves, _q_c(results, point))
     return figure
 
 
-def _phase_diagram(results: Results) -> Figure:
+def draw_phase_diagram(results: Results, point: CriticalPoint | None = None) -> Figure:
+    """The threshold against q."""
     figure, ax = plt.subplots()
-    q_c = ordering_point(results, "synchronous").q.value
+    q_c = _q_c(results, point)
     below = [q for q in PERCOLATING_Q + CROSSOVER_Q if q < q_c]
     thresholds = {q: limiting_centre(hull_curve(results, f"MV{q}")) for q in below}
     panels.plot_phase_diagram(ax, thresholds, q_c)
     return figure
 
 
-def _hysteresis(results: Results) -> Figure:
+def draw_hysteresis(results: Results) -> Figure:
+    """The loops, and their areas as the sweep slows."""
     figure, axes = _pair()
     for model in NEAR_P_C:
         for size in results.values("hysteresis", "size", model=model):
@@ -84,16 +100,17 @@ def _hysteresis(results: Results) -> Figure:
             loops = {dwell: first_order.loop(results, model, size, dwell) for dwell in dwells}
             style = jumps.loop_style(model, size)
             jumps.plot_areas(axes[1], loops, label=f"{model}, $L$ = {size}", **style)
-            if size == 32:
+            if size == LOOP_SIZE:
                 jumps.plot_loop(axes[0], loops[256], color=style["color"])
     axes[1].legend()
     return figure
 
 
-def _two_peaks(results: Results) -> Figure:
+def draw_two_peaks(results: Results) -> Figure:
+    """The distribution of the density, and the depth of its valley."""
     figure, axes = _pair()
     for model in NEAR_P_C:
-        for size, dashes in ((6, "--"), (10, "-")):
+        for size, dashes in zip(VALLEY_SIZES, ("--", "-"), strict=True):
             counts, colour = first_order.density_counts(results, model, size), model_style(model)
             jumps.plot_density(
                 axes[0], counts, color=colour["color"], ls=dashes, label=f"{model}, $L$ = {size}"
@@ -101,12 +118,14 @@ def _two_peaks(results: Results) -> Figure:
     sizes = results.values("density-histogram", "size", model="MV0.8")
     depths = [first_order.valley_depth(results, "MV0.8", size) for size in sizes]
     plot_points(axes[1], sizes, depths, model="MV0.8")
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    axes[0].set_ylim(top=3e3)  # room for the legend
+    axes[0].legend(loc="upper center", ncols=2, columnspacing=0.8, handlelength=1.4, fontsize=8.5)
     axes[1].set(xlabel="size $L$", ylabel="ln (peak / valley)")
     return figure
 
 
-def _jump(results: Results) -> Figure:
+def draw_jump(results: Results) -> Figure:
+    """The largest cluster across the threshold, for MV0.8 and the control."""
     figure, axes = _pair()
     for ax, model in zip(axes, NEAR_P_C, strict=True):
         jumps.plot_largest(ax, first_order.stable_branches(results, model), model)
@@ -114,7 +133,8 @@ def _jump(results: Results) -> Figure:
     return figure
 
 
-def _droplets(results: Results) -> Figure:
+def draw_droplets(results: Results) -> Figure:
+    """The minority clusters of MV0.8, with the laws that might describe them."""
     figure, axes = _pair()
     counts, sites = first_order.minority_counts(results, "MV0.8")
     binned = bin_sizes(counts)
@@ -125,27 +145,24 @@ def _droplets(results: Results) -> Figure:
     return figure
 
 
-def _sequential_hulls(results: Results) -> Figure:
-    figure, axes = _hull_grid()
-    for model in SEQUENTIAL_MODELS:
-        name = model.split()[0]  # all are sequential, so each keeps its usual marker
-        curve, style = replica_curve(results, model), model_style(name)
-        panels.plot_hull(axes[0], curve, label=name, **style)
-        panels.plot_slopes(axes[1], curve, **style)
-    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
-    return figure
+def draw_sequential_hulls(results: Results) -> Figure:
+    """The hull of each model under sequential updates."""
+    # All are sequential, so each keeps its usual marker.
+    return _hull_grid(
+        (replica_curve(results, m), {"model": m.split()[0]}) for m in SEQUENTIAL_MODELS
+    )
 
 
 FIGURES: dict[str, Callable[[Results], Figure]] = {
-    "ordering-synchronous": partial(_ordering, update="synchronous"),
-    "ising-collapse": _ising_collapse,
-    "three-regimes": _three_regimes,
-    "crossover": _crossover,
-    "phase-diagram": _phase_diagram,
-    "hysteresis": _hysteresis,
-    "two-peaks": _two_peaks,
-    "largest-cluster-jump": _jump,
-    "droplets": _droplets,
-    "sequential-hulls": _sequential_hulls,
-    "ordering-sequential": partial(_ordering, update="sequential"),
+    "ordering-synchronous": partial(draw_ordering, update="synchronous"),
+    "ising-collapse": draw_ising_collapse,
+    "three-regimes": draw_three_regimes,
+    "crossover": draw_crossover,
+    "phase-diagram": draw_phase_diagram,
+    "hysteresis": draw_hysteresis,
+    "two-peaks": draw_two_peaks,
+    "largest-cluster-jump": draw_jump,
+    "droplets": draw_droplets,
+    "sequential-hulls": draw_sequential_hulls,
+    "ordering-sequential": partial(draw_ordering, update="sequential"),
 }

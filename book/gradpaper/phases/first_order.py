@@ -11,7 +11,7 @@ from gradlib.analysis.power_law import Floats
 from gradlib.simulation.replicas import REPLICAS
 from gradlib.study.tasks import Results
 from gradpaper.evidence import UNKNOWN, records_of
-from gradpaper.phases.tasks import NEAR_P_C
+from gradpaper.phases.tasks import JUMP_SIZES
 
 
 def _mean(samples: ArrayLike) -> Estimate:
@@ -85,15 +85,21 @@ def both_starts(results: Results, model: str, p: float) -> tuple[State, State]:
     return state(results, model, p, size, "white"), state(results, model, p, size, "black")
 
 
-def stable_branches(results: Results, model: str) -> dict[int, dict[float, State]]:
-    """For each size and each p beside the threshold, the runs begun in the favoured phase."""
-    branches: dict[int, dict[float, State]] = {}
-    for size in results.values("torus-state", "size", model=model):
-        for p in results.values("torus-state", "p", model=model, size=size):
-            if p != NEAR_P_C[model]:
-                start = "black" if p > NEAR_P_C[model] else "white"
-                branches.setdefault(size, {})[p] = state(results, model, p, size, start)
-    return branches
+Branches = tuple[dict[float, State], dict[float, State]]
+
+
+def stable_branches(results: Results, model: str) -> dict[int, Branches]:
+    """For each size, the runs begun white up to the threshold and those begun black from it on.
+
+    So each run starts in the phase that its p favours, and both branches reach the threshold.
+    """
+
+    def branch(size: int, start: str) -> dict[float, State]:
+        found = results.values("torus-state", "p", model=model, size=size, start=start)
+        return {p: state(results, model, p, size, start) for p in found}
+
+    sizes = results.values("torus-state", "size", model=model)
+    return {L: (branch(L, "white"), branch(L, "black")) for L in sizes if L in JUMP_SIZES}
 
 
 def density_counts(results: Results, model: str, size: int) -> NDArray[np.int64]:

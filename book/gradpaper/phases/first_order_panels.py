@@ -9,23 +9,39 @@ from numpy.typing import NDArray
 
 from gradlib.analysis.power_law import local_slopes
 from gradlib.display.style import PALETTE, model_style, plot_points
-from gradpaper.phases.first_order import Loop, State
-from gradpaper.phases.panels import GUIDE, scaled, series_style
+from gradpaper.evidence import scaled
+from gradpaper.phases.first_order import Branches, Loop
+from gradpaper.phases.panels import GUIDE, series_style
 from gradpaper.phases.tails import Binned, Tail
+from gradpaper.phases.tasks import LOOP_SIZE
+
+_LEAST_GAP = 0.1  # between the branches of a loop, for arrows to be of use
 
 
 def loop_style(model: str, size: int) -> dict[str, Any]:
-    """The model's own style at L = 32, where the models are compared, and grey at other sizes."""
-    if size == 32:
+    """The model's own style at the size where the models are compared, and grey at other sizes."""
+    if size == LOOP_SIZE:
         return model_style(model)
     shade, marker = {8: ("0.7", "o"), 16: ("0.5", "s")}.get(size, ("0.2", "^"))
     return {"color": shade, "marker": marker, "zorder": 1}
 
 
 def plot_loop(ax: Axes, loop: Loop, **style: Any) -> None:
-    """The density along one loop. It is traced anticlockwise."""
-    ax.plot([*loop.p, *loop.p[::-1]], [*loop.up, *loop.down[::-1]], **style)
+    """The density along one loop."""
+    [line] = ax.plot([*loop.p, *loop.p[::-1]], [*loop.up, *loop.down[::-1]], **style)
+    add_arrows(ax, loop, line.get_color())
     ax.set(xlabel="$p$", ylabel="black fraction", ylim=(0, 1))
+
+
+def add_arrows(ax: Axes, loop: Loop, colour: Any) -> None:
+    """Show the sense in which an open loop is traced, on each branch's steepest step."""
+    if np.max(loop.down - loop.up) < _LEAST_GAP:
+        return
+    arrow = {"arrowstyle": "-|>", "color": colour, "mutation_scale": 18, "shrinkB": 0}
+    for p, density in ((loop.p, loop.up), (loop.p[::-1], loop.down[::-1])):
+        i = int(np.argmax(abs(np.diff(density))))
+        middle = p[i : i + 2].mean(), density[i : i + 2].mean()
+        ax.annotate("", middle, (p[i], density[i]), arrowprops=arrow)
 
 
 def plot_areas(ax: Axes, loops: Mapping[int, Loop], **style: Any) -> None:
@@ -43,11 +59,15 @@ def plot_density(ax: Axes, counts: NDArray[np.int64], **style: Any) -> None:
     ax.set(yscale="log", xlabel="black fraction", ylabel="probability density")
 
 
-def plot_largest(ax: Axes, branches: Mapping[int, Mapping[float, State]], model: str) -> None:
-    """The largest cluster's share of the torus against p, for each size."""
-    for index, (size, states) in enumerate(branches.items()):
-        shares = [state.largest for state in states.values()]
-        plot_points(ax, list(states), shares, label=f"$L$ = {size}", **series_style(index))
+def plot_largest(ax: Axes, branches: Mapping[int, Branches], model: str) -> None:
+    """The largest cluster's share of the torus against p. The smallest torus is drawn open."""
+    for index, (size, both) in enumerate(branches.items()):
+        style = series_style(index) | {"linestyle": "-", "lw": 0.8, "ms": 3.5}
+        if index == 0:
+            style |= {"markerfacecolor": "none", "ms": 7, "markeredgewidth": 0.8}
+        for label, states in zip((f"$L$ = {size}", ""), both, strict=True):
+            shares = [state.largest for state in states.values()]
+            plot_points(ax, list(states), shares, label=label, **style)
     ax.set(xlabel="$p$", ylabel="largest cluster / $L^2$", ylim=(-0.03, 1), title=model)
 
 

@@ -7,12 +7,12 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter
-from numpy.typing import ArrayLike
 
 from gradlib.analysis.estimates import Estimate
 from gradlib.analysis.power_law import local_slopes
 from gradlib.display.style import PALETTE, plot_points
 from gradlib.simulation.models import as_model
+from gradpaper.evidence import scaled
 from gradpaper.hull.findings import HullCurve
 from gradpaper.phases.critical_point import CriticalPoint
 from gradpaper.phases.ordering import ISING, Order
@@ -20,6 +20,11 @@ from gradpaper.phases.regimes import FRACTIONS, REGIMES
 
 GUIDE: dict[str, Any] = {"color": "0.55", "linestyle": "--", "linewidth": 1, "zorder": 0}
 MARKERS = "osD^vph"
+
+
+def quoted(estimate: Estimate) -> str:
+    """An estimate for prose or a table, which must not print NaN or infinity."""
+    return str(estimate) if np.isfinite(estimate.value + estimate.error) else "undetermined"
 
 
 def series_style(index: int) -> dict[str, Any]:
@@ -30,12 +35,6 @@ def series_style(index: int) -> dict[str, Any]:
 def size_style(size: int) -> dict[str, Any]:
     """A style that is the same in every panel, and differs among 8, 12, 16, 24, 32, 48, 64."""
     return series_style(round(2 * np.log2(size / 8)))
-
-
-def scaled(estimates: Sequence[Estimate], factors: ArrayLike) -> list[Estimate]:
-    """Each estimate times its factor, or all times one."""
-    pairs = zip(estimates, np.broadcast_to(factors, len(estimates)), strict=True)
-    return [Estimate(y.value * factor, y.error * abs(factor)) for y, factor in pairs]
 
 
 def plot_order(
@@ -71,18 +70,11 @@ def plot_ising_collapse(
 
 
 def _log_axes(ax: Axes, ylabel: str) -> None:
+    """Logarithmic axes for a quantity against the gradient, with plain numbers at the side."""
     ax.set(xscale="log", yscale="log", xlabel="gradient $g$", ylabel=ylabel)
     ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     ax.yaxis.set_major_formatter("{x:g}")
     ax.yaxis.set_minor_formatter(NullFormatter())
-
-
-def plot_hull(axes: Sequence[Axes], curve: HullCurve, **style: Any) -> None:
-    """The width on the first axes, and the length per row on the second."""
-    labels = "width $w$", "length per row $l$"
-    for ax, values, label in zip(axes, (curve.width, curve.length_per_row), labels, strict=True):
-        plot_points(ax, curve.g, values, model=curve.model, **style)
-        _log_axes(ax, label)
 
 
 def _mark_regimes(ax: Axes, exponent: str) -> None:
@@ -94,14 +86,23 @@ def _mark_regimes(ax: Axes, exponent: str) -> None:
     right.set_ticks([v[i] for v in REGIMES.values()], [f[i] for f in FRACTIONS.values()])
 
 
-def plot_slopes(axes: Sequence[Axes], curve: HullCurve, **style: Any) -> None:
-    """The local exponents a and b, between neighbouring gradients."""
-    for ax, name, values in zip(axes, "ab", (curve.width, curve.length_per_row), strict=True):
-        if not ax.child_axes:
-            _mark_regimes(ax, name)
+def plot_hull(axes: Any, curve: HullCurve, **style: Any) -> None:
+    """The width and the length on the top row of a 2 x 2 grid, and their local exponents below."""
+    for (top, bottom), values in zip(axes.T, (curve.width, curve.length_per_row), strict=True):
+        plot_points(top, curve.g, values, **style)
         g, slopes = local_slopes(curve.g, values)
-        plot_points(ax, g, scaled(slopes, -1), model=curve.model, linestyle="-", lw=0.6, **style)
-        ax.set(xscale="log", xlabel="gradient $g$", ylabel=f"local exponent ${name}$")
+        plot_points(bottom, g, scaled(slopes, -1), linestyle="-", lw=0.6, **style)
+
+
+def label_hull_grid(axes: Any) -> None:
+    """Give a grid like that of `plot_hull` its scales, labels, legend and predictions."""
+    quantities = "width $w$", "length per row $l$"
+    for (top, bottom), quantity, exponent in zip(axes.T, quantities, "ab", strict=True):
+        _log_axes(top, quantity)
+        top.set_xlabel("")
+        _mark_regimes(bottom, exponent)
+        bottom.set(xscale="log", xlabel="gradient $g$", ylabel=f"local exponent ${exponent}$")
+    axes[0, 0].legend()
 
 
 def plot_crossover(axes: Sequence[Axes], curves: Sequence[HullCurve], q_c: float) -> None:
@@ -122,7 +123,7 @@ def plot_crossover(axes: Sequence[Axes], curves: Sequence[HullCurve], q_c: float
 
 def plot_phase_diagram(ax: Axes, thresholds: Mapping[float, Estimate], q_c: float) -> None:
     """The percolation threshold against q, and the line of coexistence that continues it."""
-    q = [*sorted(thresholds), q_c]
+    q = [*sorted(each for each in thresholds if np.isfinite(thresholds[each].value)), q_c]
     p = [*(thresholds[each].value for each in q[:-1]), 0.5]
     ax.fill_between([*q, 1], [*p, 0.5], 1, color="0.9", linewidth=0)
     ax.plot(q, p, color=PALETTE[0])

@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +16,7 @@ from gradlib.measurement.hull_statistics import pool_samples
 from gradlib.simulation.models import Model, as_model
 from gradlib.simulation.replicas import GROUPS, REPLICAS
 from gradlib.study.tasks import Record, Results
-from gradpaper.evidence import NoEvidence, exponent_of, records_of, scaled
+from gradpaper.evidence import REJECTED_BELOW, UNKNOWN, NoEvidence, exponent_of, records_of, scaled
 from gradpaper.hull.findings import CORRECTION, HullCurve, hull_at, hull_curve
 from gradpaper.phases.critical_point import with_shift
 from gradpaper.phases.ordering import group_moments, ordering_point
@@ -125,15 +126,16 @@ def critical_exponents(results: Results, q_c: Estimate | None = None) -> tuple[E
 def limiting_centre(curve: HullCurve) -> Estimate:
     """The threshold p_c: the hull's centre at g <= 0.002, extrapolated linearly to g = 0.
 
-    The error includes the shift on leaving out the steepest of those gradients.
+    The steepest gradients are left out until chi-squared accepts the line, and the error includes
+    the shift on leaving out one more. If it accepts none, the result is `UNKNOWN`.
     """
     values, errors = np.array([(c.value, c.error) for c in curve.centre]).T
-    count = max(3, int(np.sum(curve.g <= _STEEPEST_FOR_CENTRE)))
-    best, fewer = (
-        fit_linear([1.0, curve.g[:n]], values[:n], errors[:n]).coefficients[0]
-        for n in (count, count - 1)
-    )
-    return Estimate(best.value, math.hypot(best.error, fewer.value - best.value))
+    most = max(3, int(np.sum(curve.g <= _STEEPEST_FOR_CENTRE)))
+    fits = [fit_linear([1.0, curve.g[:n]], values[:n], errors[:n]) for n in range(most, 1, -1)]
+    for best, fewer in pairwise(fits):
+        if best.p_value >= REJECTED_BELOW:
+            return with_shift(best.coefficients[0], fewer.coefficients[0])
+    return UNKNOWN
 
 
 def _group_sums(record: Record) -> NDArray[np.int64]:

@@ -99,6 +99,8 @@ def test_the_limiting_centre_removes_a_linear_bias():
     found = limiting_centre(HullCurve("MV0.5", g, [], [], centres, []))
     assert found.value == pytest.approx(0.53, abs=1e-9)
     assert found.error < 1e-5
+    centres[1] = Estimate(0.54, 1e-5)
+    assert np.isnan(limiting_centre(HullCurve("MV0.5", g, [], [], centres, [])).value)
 
 
 @pytest.mark.parametrize("name", FIGURES)
