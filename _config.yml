@@ -24,6 +24,7 @@ sphinx:
   recursive_update: true
   local_extensions:
     plain_markdown: book/_tools
+    repository_buttons: book/_tools
   extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx.ext.viewcode]
   config:
     language: en_GB

@@ -22,7 +22,7 @@ def _outline(value: Any, module: str, seen: set[Any]) -> Iterator[object]:
     parts: Any = ()
     if isinstance(value, FunctionType) and value.__module__ == module and value not in seen:
         seen.add(value)
-        codes, names = [value.__code__], []
+        codes, names = [value.__code__], list[str]()
         for code in codes:
             codes += [inner for inner in code.co_consts if isinstance(inner, CodeType)]
             names += code.co_names
