@@ -10,6 +10,7 @@ for some smooth :math:`f`. It is fitted as a cubic spline, and the quality of th
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -162,6 +163,8 @@ def collapse_quality(
 
 def _search(master: MasterCurve, y: Floats, start: Floats, free: list[int]) -> Floats:
     """The parameters of least chi-squared, of which only those at the indices `free` move."""
+    if not free:
+        return start
     # The critical point moves in units of the range of x, whatever that is measured in.
     unit = np.array([1, 1, np.ptp(master.x) or 1])
     origin = (start - unit) * [0, 0, 1]
@@ -180,6 +183,17 @@ def _search(master: MasterCurve, y: Floats, start: Floats, free: list[int]) -> F
     return parameters(found.x)
 
 
+def _widened(master: MasterCurve, best: Floats, errors: Floats, free: list[int]) -> Floats:
+    """The errors, raised where chi-squared stays low far out: a bootstrap sees one dip only."""
+    widened, least = errors.copy(), master.chi_squared(best)
+    for index, steps in product(free, (-6, -3, 3, 6)):
+        far = best + steps * errors * (np.arange(3) == index)
+        far = _search(master, master.y, far, [other for other in free if other != index])
+        rise = max(master.chi_squared(far) - least, 1)
+        widened[index] = max(widened[index], abs(steps) * errors[index] / np.sqrt(rise))
+    return widened
+
+
 def fit_collapse(
     curves: Iterable[Curve],
     *,
@@ -195,8 +209,10 @@ def fit_collapse(
     For an order parameter near a transition, x_power is :math:`1 / \nu` and y_power is
     :math:`\beta / \nu`. The errors come from a bootstrap: each resample moves every point at
     random within its error bar, and is fitted afresh. If the best quality is above 1, they grow
-    by its square root. They do not cover a correction to scaling that is too weak to show in
-    chi-squared, so see whether the result moves without the smallest scale.
+    by its square root. With a critical point, or data of either sign, they also grow if
+    chi-squared is flatter three or six errors away than they imply. They do not cover a
+    correction to scaling that is too weak to show in chi-squared, so see whether the result moves
+    without the smallest scale, or over a narrower range of x.
 
     Parameters
     ----------
@@ -245,5 +261,7 @@ def fit_collapse(
     rng = np.random.default_rng(seed)
     moved = (master.y + rng.normal(0, master.error) for _ in range(resamples))
     spread = np.std([_search(master, y, best, free) - best for y in moved], axis=0, ddof=1)
+    if not master.log_x:
+        spread = _widened(master, best, spread, free)
     x_power, y_power, critical_point = map(Estimate, best, spread * np.sqrt(max(1, quality)))
     return Collapse(x_power, y_power, quality, p_value, critical_point)

@@ -20,7 +20,7 @@ TRUTH = {"x_power": ONE_OVER_NU, "y_power": BETA_OVER_NU, "critical_point": P_C}
 
 def main(reach, repeats=40):
     fits = []
-    for seed in range(repeats):
+    for seed in range(100, 100 + repeats):
         rng = np.random.default_rng(seed)
         curves = largest_cluster_curves(rng, (16, 32, 64, 128), points=11, samples=200, reach=reach)
         fits.append(gl.fit_collapse(curves, guess=(1, 0.2, 0.58), resamples=40, seed=seed))
