@@ -64,10 +64,9 @@ def near_a_transition(rng, shape, *, unit=1.0, error=0.005):
     return [Curve(size, x * unit, rng.normal(y, error), error) for size, y in exact.items()]
 
 
-@pytest.mark.parametrize("shape", [np.tanh, lambda u: 0.2 + 1 / (1 + (u - 0.5) ** 2)])
-def test_the_critical_point_is_fitted_with_honest_errors(shape):
+def test_the_critical_point_is_fitted_with_honest_errors():
     rng, pulls = np.random.default_rng(4), []
-    for _ in range(4):
+    for shape in 5 * [np.tanh, lambda u: 0.2 + 1 / (1 + (u - 0.5) ** 2)]:
         fit = fit_collapse(near_a_transition(rng, shape), guess=(1, 0, 0.56), resamples=10)
         found = fit.x_power, fit.y_power, fit.critical_point
         pulls += map(Estimate.sigmas_from, found, (0.75, 0.125, 0.59))
