@@ -17,7 +17,13 @@ from gradlib.simulation.models import Model, as_model
 from gradlib.simulation.replicas import GROUPS, REPLICAS
 from gradlib.study.tasks import Record, Results
 from gradpaper.evidence import REJECTED_BELOW, UNKNOWN, NoEvidence, exponent_of, records_of, scaled
-from gradpaper.hull.findings import CORRECTION, HullCurve, hull_at, hull_curve
+from gradpaper.hull.findings import (
+    FRACTAL_CORRECTIONS,
+    SMOOTH_CORRECTIONS,
+    HullCurve,
+    hull_at,
+    hull_curve,
+)
 from gradpaper.phases.critical_point import with_shift
 from gradpaper.phases.ordering import group_moments, ordering_point
 from gradpaper.phases.tasks import CRITICAL_MODEL, SENSITIVITY_G, SENSITIVITY_Q
@@ -29,9 +35,9 @@ FRACTIONS = {"percolation": ("4/7", "3/7"), "critical": ("8/23", "3/23"), "smoot
 #: The powers of g in the corrections to the width and to the length. The lattice adds a constant
 #: to each, which is of relative size 1/w or 1/l. The rest are products of those two.
 CORRECTIONS = {
-    "percolation": ((3 / 7, 4 / 7, 6 / 7, 1, 8 / 7),) * 2,
+    "percolation": (FRACTAL_CORRECTIONS, FRACTAL_CORRECTIONS),
     "critical": ((8 / 23, 16 / 23, 1), (3 / 23, 8 / 23, 16 / 23, 1)),
-    "smooth": ((1 / 2, 1, 3 / 2),) * 2,
+    "smooth": (SMOOTH_CORRECTIONS, SMOOTH_CORRECTIONS),
 }
 #: The regime of each model whose exponents we quote, as the tori without a gradient show it.
 REGIME_OF = {
@@ -53,6 +59,7 @@ UNCALIBRATED = {
     ("UR1 sequential", "a"),
     ("UR0.8 sequential", "a"),
 }
+ONE_CORRECTION = 1 / 2
 _SLOWER = 2 / 3
 _FEWEST_GRADIENTS = 4
 _STEEPEST_FOR_CENTRE = 2e-3
@@ -75,7 +82,7 @@ def curve_exponents(curve: HullCurve) -> tuple[Estimate, Estimate]:
 
     def slope(name: str, values: Sequence[Estimate], powers: Sequence[float]) -> Estimate:
         if (curve.model, name) in UNCALIBRATED:
-            return exponent_of(fit_power_law(curve.g, values, correction=CORRECTION))
+            return exponent_of(fit_power_law(curve.g, values, correction=ONE_CORRECTION))
         return slope_with_prior(curve.g, values, powers)
 
     corrections = CORRECTIONS[REGIME_OF[curve.model]]
@@ -88,7 +95,6 @@ def curve_of(results: Results, model: str) -> HullCurve:
     """The model's hull, from the engine that reaches the smallest gradients."""
     if as_model(model).update == "sequential":
         return replica_curve(results, model)
-    records_of(results, "hull", model=model)
     return hull_curve(results, model)
 
 
@@ -108,8 +114,6 @@ def critical_exponents(results: Results, q_c: Estimate | None = None) -> tuple[E
     if not math.isfinite(q_c.value):
         raise NoEvidence("the ordering point is not known")
     doubt = math.hypot(q_c.error, q_c.value - as_model(CRITICAL_MODEL).q)
-    for q in SENSITIVITY_Q:
-        records_of(results, "hull", model=f"MV{q}", g=SENSITIVITY_G)
     below, above = (hull_at(results, f"MV{q}", SENSITIVITY_G) for q in SENSITIVITY_Q)
     growth = (curve.g / SENSITIVITY_G) ** -REGIMES["critical"][0]
 
