@@ -17,8 +17,6 @@ from gradlib.simulation.models import Model
 BLOCK = 256  # the rows that the packed engine updates at once
 
 _MAX_UPDATES = 1e16  # over a week on one core
-_SHARP_BELOW = 1e-3  # at steeper gradients a critical front is as slow as a sharp one
-_SHARP_RELAXATION = 0.5  # times 1 / g
 _SHARP_BURN_IN = 4  # relaxation times
 _START_FADES_BY = 1e3
 _FASTEST_DIFFUSION = 1 / 4  # rows² a step, of news along the front
@@ -47,8 +45,8 @@ class Front:
         Whether the lattice ends where p reaches 0 and 1. If not, p stays there.
     direction
         1 if black grows with p, and -1 if p must fall to the right for black to grow there.
-    ordered
-        Whether a survey has seen that the front is `sharp`.
+    sharp
+        Whether two ordered phases meet here, so that only the gradient holds the front.
     """
 
     model: Model
@@ -58,13 +56,7 @@ class Front:
     relaxation: float
     bounded: bool = True
     direction: int = 1
-    ordered: bool = False
-
-    @property
-    def sharp(self) -> bool:
-        """Whether two ordered phases meet here, so that only the gradient holds the front."""
-        slow = self.g <= _SHARP_BELOW and self.g * self.relaxation > _SHARP_RELAXATION
-        return self.ordered or (self.model.rule == "MV" and slow)
+    sharp: bool = False
 
     @property
     def burn_in(self) -> int:

@@ -36,8 +36,10 @@ _NOISY_REACH = 4.5  # a lattice that is watched for long has more chances
 _SPARE_COLUMNS = 6
 _MARGIN = 2
 _LOOKS_PER_MEMORY = 4
+_SURPLUS = 1.25  # since watching for longer costs less than another burn-in
 _LONGEST_WATCH = 12  # burn-ins
 _TALL = 4096  # rows, beyond which the engine gains nothing
+_TALL_WALK = 40  # widths
 _STEPS_PER_LOOK = 2  # what a walk costs on a large lattice
 _OVERHEAD = 200_000  # site updates that cost as much as Python does for each look
 
@@ -61,10 +63,12 @@ def plan(front: Front, precision: float) -> tuple[Run, float]:
         spacing = math.ceil(max(look, min(memory, front.relaxation) / _LOOKS_PER_MEMORY))
         rows *= max(1, memory / spacing)
         burn_in = math.ceil(_SHARP_BURN_IN * front.relaxation) if front.sharp else front.burn_in
-        snapshots = min(rows / lattices / height, _LONGEST_WATCH * burn_in / spacing)
+        snapshots = min(_SURPLUS * rows / lattices / height, _LONGEST_WATCH * burn_in / spacing)
         run = replace(run, burn_in=burn_in, snapshots=max(1, round(snapshots)), spacing=spacing)
 
-    tallest = BLOCK if replicas else _TALL
+    tallest: float = BLOCK if replicas else _TALL
+    if front.model.independent:  # finding the hull costs as much as walking a width of it
+        tallest = max(tallest, _TALL_WALK * width)
     taller = block * int(min(rows / lattices / run.snapshots, tallest) / block)
     run = replace(run, height=max(height, taller))
     return run, rows / (run.height * run.snapshots * (REPLICAS if replicas else 1))

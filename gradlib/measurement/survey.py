@@ -23,8 +23,10 @@ _FIRST_GUESS = 0.15  # of the width, as a share of the whole lattice
 _RATIO = 4  # between the gradients of successive stages
 _BLIND_STAGES = 3  # for which a located centre stays well inside the shrinking window
 _SLOWING = 1.3  # a growth of the relaxation time from stage to stage that is not mere noise
-_ORDERED_SLOWING = 2.5  # a sharp front slows by the whole ratio, and others by less
-_ORDERED_LENGTH = 2  # widths, that news spreads along a sharp front in a relaxation time
+_SHARP_BELOW = 1e-3  # at steeper gradients a critical majority vote is as slow as a sharp one
+_SHARP_RELAXATION = 0.5  # times 1 / g
+_SHARP_SLOWING = 2.5  # a sharp front slows by the whole ratio, and others by less
+_SHARP_LENGTH = 3  # widths, that news spreads along a sharp front; along a critical one, 2
 _WIDE = 50  # columns, from which a front that is not slowing follows percolation's law
 _RELAXATIONS = 4  # for which a noisy hull is watched
 _STILL_SAMPLES = 4  # of any other
@@ -67,16 +69,18 @@ def survey(
 
     while stages:
         previous, front = front, _locate(_extrapolate(front, stages.pop()), brief)
-        slower = front.relaxation > _ORDERED_SLOWING * previous.relaxation
-        stiff = front.diffusion_length > _ORDERED_LENGTH * front.width
-        front = replace(front, ordered=brief and slower and stiff)
+        if brief:
+            slower = front.relaxation > _SHARP_SLOWING * previous.relaxation
+            stiff = front.diffusion_length > _SHARP_LENGTH * front.width
+            front = replace(front, sharp=slower and stiff)
         slowing = front.relaxation > _SLOWING * previous.relaxation
         exponent = SMOOTH if slowing else PERCOLATION
         _check_feasible(_extrapolate(front, g, exponent), height)
         centred = known is not None or len(stages) <= _BLIND_STAGES
         if not (centred or _symmetric(front)):
             _check_feasible(_extrapolate(front, stages[_BLIND_STAGES], exponent), None)
-        if _symmetric(front) or (centred and not slowing and front.width >= _WIDE):
+        certain = not brief or previous.sharp or len(stages) <= 1
+        if (_symmetric(front) and certain) or (centred and not slowing and front.width >= _WIDE):
             return _extrapolate(front, g) if stages else front
     return front
 
@@ -159,6 +163,9 @@ def _measure(guess: Front, brief: bool) -> Front:
     model, g = guess.model, guess.g
     if guess.relaxation:
         guess = replace(guess, relaxation=_relaxation_time(guess, _height(guess, brief)))
+        if model.rule == "MV" and not brief:
+            slow = g <= _SHARP_BELOW and g * guess.relaxation > _SHARP_RELAXATION
+            guess = replace(guess, sharp=slow)
     samples = [
         sample_hull(
             guess,

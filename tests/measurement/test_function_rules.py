@@ -99,13 +99,13 @@ def test_the_noisy_voter_has_the_density_of_its_noise():
 
 
 def test_an_ising_wall_is_seen_to_be_sharp_and_has_its_capillary_width():
-    model, g = gl.Model(ising, update="sequential"), 4e-3
+    model, g = gl.Model(ising, update="sequential"), 1e-3
     magnetisation = (1 - math.sinh(1.2) ** -4) ** (1 / 8)
     stiffness = math.sinh(1.2 + math.log(math.tanh(0.6)))
     assert survey(model, g).sharp and not survey(gl.Model(voter, 0.9), g).sharp
-    # The formula holds as g tends to 0, and is about 4% high here.
+    # The formula holds as g tends to 0, and is about 2% high here.
     expected = (8 * magnetisation * stiffness * g) ** -0.25
-    assert measure(model, g, 0.03).width.value == pytest.approx(expected, rel=0.12)
+    assert measure(model, g, 0.03).width.value == pytest.approx(expected, rel=0.1)
 
 
 def test_a_rule_that_freezes_by_chance_keeps_its_random_start():
