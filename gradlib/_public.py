@@ -5,6 +5,7 @@ from gradlib.analysis.estimates import Estimate, FitWarning, estimate_mean
 from gradlib.analysis.power_law import PowerLaw, fit_power_law, local_slopes
 from gradlib.geometry.clusters import Clusters, cluster_sizes, label_clusters
 from gradlib.geometry.hull import Hull, trace_hull
+from gradlib.measurement.classification import Classification, classify
 from gradlib.measurement.cluster_statistics import ClusterStatistics, measure_clusters
 from gradlib.measurement.hull_statistics import HullStatistics, measure_hull
 from gradlib.measurement.lattice import Lattice, simulate
@@ -12,6 +13,7 @@ from gradlib.simulation.dynamics import step
 from gradlib.simulation.models import Model
 
 __all__ = [
+    "Classification",
     "ClusterStatistics",
     "Clusters",
     "Collapse",
@@ -23,6 +25,7 @@ __all__ = [
     "Lattice",
     "Model",
     "PowerLaw",
+    "classify",
     "cluster_sizes",
     "collapse_quality",
     "estimate_mean",

@@ -1,5 +1,6 @@
 """The figure style, and outputs that work in both JupyterLab and the built book."""
 
+from gradlib.display.classification import plot_classification
 from gradlib.display.interactive import drag_collapse, live_simulation
 from gradlib.display.notebook import explore, say, show
 from gradlib.display.pictures import draw_lattice, draw_torus, draw_walk
@@ -14,6 +15,7 @@ __all__ = [
     "explore",
     "live_simulation",
     "model_style",
+    "plot_classification",
     "plot_points",
     "say",
     "show",

@@ -43,6 +43,11 @@ _TALL_WALK = 40  # widths
 _STEPS_PER_LOOK = 2  # what a walk costs on a large lattice
 _OVERHEAD = 200_000  # site updates that cost as much as Python does for each look
 
+# The nominal core: a row of a hull over width^(3/4), a look, and a built-in or function's update.
+_NS_TO_WALK, _NS_TO_LOOK = 30, 1e5
+_NS_TO_UPDATE = {"synchronous": (0.15, 0.25), "sequential": (6, 6), "replicas": (0.35, 0.6)}
+_FREEZING_STEPS = 12
+
 
 def plan(front: Front, precision: float) -> tuple[Run, float]:
     """A run that suits this precision of the width, and about how many of them it will take."""
@@ -74,9 +79,20 @@ def plan(front: Front, precision: float) -> tuple[Run, float]:
     return run, rows / (run.height * run.snapshots * (REPLICAS if replicas else 1))
 
 
+def work(run: Run) -> float:
+    """What one lattice of a run costs, in seconds of a nominal core. No clock is read."""
+    front, model = run.front, run.front.model
+    walked = run.snapshots * max(front.width, 1) ** 0.75 * _NS_TO_WALK
+    columns = 0 if model.independent else len(front.window(run.half))
+    steps = run.burn_in + (run.snapshots - 1) * run.spacing if front.relaxation else _FREEZING_STEPS
+    engine = "replicas" if run.replicas else model.update
+    updated = columns * steps * _NS_TO_UPDATE[engine][not model.built_in]
+    return 1e-9 * (run.height * (walked + updated) + run.snapshots * _NS_TO_LOOK)
+
+
 @dataclass(frozen=True)
 class Job:
-    """The seed, the threads and the progress bar of one call of a measurement."""
+    """The seed, the threads and the progress bar of one call. The bar counts `work`."""
 
     seed: int
     workers: int
@@ -98,6 +114,7 @@ class Job:
     ) -> Result:
         """Take `runs` samples, and then more until the estimate that `pool` names is precise."""
         front, workers = run.front, _workers_that_fit(run, self.workers)
+        each = work(run) * (REPLICAS if run.replicas else 1)
         labels = sample.__name__, front.model, front.g, run.height
 
         def take(index: int) -> Sample:
@@ -111,10 +128,10 @@ class Job:
                     "which is the limit: ask for less"
                 )
             missing = range(len(samples), runs)
-            self.bar.total = self.bar.n + len(missing)
+            self.bar.total = max(self.bar.total, self.bar.n + len(missing) * each)
             for index, taken in thread_map(take, missing, workers, heartbeat=self._beat):
                 samples[index] = taken
-                self.bar.update()
+                self.bar.update(each)
             result, estimate = pool([samples[index] for index in range(runs)])
             if estimate.error <= precision * abs(estimate.value):
                 return result
@@ -130,7 +147,7 @@ def open_job(title: str, seed: int, workers: int | None, progress: bool) -> Iter
     """Check the arguments that every measurement takes, and show its bar."""
     seed = check_int("seed", seed)
     workers = core_count() if workers is None else check_int("workers", workers, minimum=1)
-    with progress_bar(FEWEST_LATTICES, title, progress) as bar:
+    with progress_bar(0, title, progress) as bar:
         yield Job(seed, workers, bar)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from gradlib._checks import check_positive
 from gradlib._limits import check_memory
 from gradlib.measurement.front import BLOCK, Front, round_up
-from gradlib.measurement.window import cautious_run, freeze, sample_hull, start
+from gradlib.measurement.window import Run, cautious_run, freeze, sample_hull, start
 from gradlib.simulation.dynamics import NeverSettles, Strip
 from gradlib.simulation.functions import PROBES
 from gradlib.simulation.models import PUBLISHED_THRESHOLDS, Model, as_model
@@ -221,3 +221,8 @@ def _relaxation_time(front: Front, height: int) -> float:
     # differ, the gap has only sunk into their noise, and that comes sooner.
     merged = count_black(black.words ^ white.words)[near].sum() <= _GAPS[0] * unit
     return max(decay, late / (_LONGEST_DECAY if merged else _LONGEST_DECAY / 2), 1)
+
+
+def survey_run(front: Front) -> Run:
+    """A run that costs about as much as the last stage of a brief survey."""
+    return cautious_run(front, _height(front, brief=True), _RELAXATIONS + 2 * _LONGEST_DECAY)

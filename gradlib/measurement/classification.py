@@ -1,0 +1,189 @@
+"""The paper's method as one call: which kind of front does a model have?"""
+
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gradlib._checks import check_positive
+from gradlib.analysis.estimates import Estimate, FitWarning
+from gradlib.analysis.least_squares import fit_linear
+from gradlib.analysis.power_law import fit_power_law
+from gradlib.measurement.front import Front
+from gradlib.measurement.hull_statistics import HullStatistics, hull_of
+from gradlib.measurement.sampling import FEWEST_LATTICES, Job, open_job, plan, work
+from gradlib.measurement.survey import survey, survey_run
+from gradlib.simulation.models import Model, as_model
+from gradlib.simulation.replicas import REPLICAS
+
+#: The exponents (a, b) of each kind of front.
+EXPONENTS = {"percolation": (4 / 7, 3 / 7), "smooth": (1 / 4, 0.0)}
+
+# Where a and b must lie for each kind. A critical point, with 8/23 and 3/23 in the Ising class,
+# is in neither. A smooth front whose phases are unlike may roughen with a up to 1/3.
+RANGES = {"percolation": ((0.47, 0.67), (0.33, 0.53)), "smooth": ((0.15, 0.4), (-0.06, 0.06))}
+_MEANINGS = {
+    "percolation": "the hull is a fractal, as at a continuous percolation transition",
+    "smooth": "the hull is a line between two phases, as at a first-order transition",
+}
+_CORRECTIONS = {"percolation": (3 / 7, 4 / 7, 6 / 7, 1, 8 / 7), "smooth": (1 / 4, 1 / 2, 1, 3 / 2)}
+_SIGMAS = 3
+_SPAN = 4  # gradients in a local slope
+_SHIFT = 2  # gradients between the two slopes that show a drift
+_NARROWEST = 1  # column: a narrower hull shows the lattice, and not the model
+_ACCEPTABLE_P_VALUE = 1e-3
+
+_GRADIENTS = [0.04 / 2**halvings for halvings in range(20)]
+_BUDGET = 120  # seconds of `work` at an effort of 1
+_SHARE = 1 / 24  # of it for each gradient, if that gives one of these precisions:
+_FINEST, _COARSEST = 0.002, 0.02
+_LEAST_GROWTH = 2.2  # of the work from one gradient to the next
+
+
+@dataclass(frozen=True, eq=False)
+class Classification:
+    """The kind of a model's front, and the evidence. `display.plot_classification` draws it.
+
+    Attributes
+    ----------
+    kind
+        ``"percolation"``, ``"smooth"`` or ``"undecided"``.
+    a, b
+        The hull's width grows as ``g**-a``, and its length as ``g**-b``. If the kind is
+        undecided they are local slopes at the gentlest gradients, and not limits. With too few
+        gradients they are NaN.
+    reason
+        Why, in words.
+    hulls
+        The measurement at each gradient, from the steepest down.
+    """
+
+    model: Model
+    kind: str
+    a: Estimate
+    b: Estimate
+    reason: str
+    hulls: dict[float, HullStatistics]
+
+    def __str__(self) -> str:
+        return f"{self.model}: {self.kind}, with a = {self.a} and b = {self.b}. {self.reason}"
+
+
+def classify(
+    model: Model | str,
+    *,
+    seed: int = 1,
+    effort: float = 1,
+    workers: int | None = None,
+    progress: bool = True,
+) -> Classification:
+    """Tell a percolation front from a smooth one, by how its hull grows as the gradient falls.
+
+    It halves g from 0.04 until its work is spent, and judges the exponents at the gentlest
+    gradients. Between the two kinds, as near a critical point, it is undecided. It can say
+    nothing of a crossover at gradients far below those that it reached.
+
+    Parameters
+    ----------
+    effort
+        The work to spend: 1 takes up to about a minute on two cores. Work is counted and not
+        timed, so the result depends only on the model, the seed and the effort.
+    model, seed, workers, progress
+        As for `measure_hull`.
+    """
+    model, budget = as_model(model), _BUDGET * check_positive("effort", effort)
+    with open_job(f"Classifying {model}", seed, workers, progress) as job:
+        job.bar.total = budget
+        return judge(model, _descend(model, budget, job))
+
+
+def _work_for(front: Front, precision: float) -> float:
+    run, runs = plan(front, precision)
+    return work(run) * (REPLICAS * math.ceil(runs) if run.replicas else max(runs, FEWEST_LATTICES))
+
+
+def _descend(model: Model, budget: float, job: Job) -> dict[float, HullStatistics]:
+    hulls: dict[float, HullStatistics] = {}
+    # Noise visits a site once in 1 / (1 - q) steps, and a front may wait for it 1 / g times.
+    slowest = 1 / (1 - model.q) / _GRADIENTS[0] if model.q < 1 and not model.independent else 0
+    expected = _work_for(Front(model, _GRADIENTS[0], 0.5, 1, slowest), _COARSEST)
+    left, last = budget, math.inf
+    for g in _GRADIENTS:
+        if expected > left:
+            break
+        front = job.wait_for(lambda g=g: survey(model, g, brief=True))  # type: ignore[misc]
+        surveyed, least = work(survey_run(front)), _work_for(front, _COARSEST)
+        if (left := left - surveyed) < least:
+            break
+        precision = _FINEST * math.sqrt(_work_for(front, _FINEST) / (_SHARE * budget))
+        precision = min(max(precision, _FINEST), _COARSEST)
+        hulls[g] = hull_of(front, precision, job)
+        left -= hulls[g].samples * work(plan(front, precision)[0])
+        expected, last = (surveyed + least) * max(_LEAST_GROWTH, min(least / last, 4)), least
+    return hulls
+
+
+def judge(model: Model, hulls: dict[float, HullStatistics]) -> Classification:
+    """The verdict on hulls at gradients that fall by factors of about two."""
+    wide = {g: hull for g, hull in hulls.items() if hull.width.value >= _NARROWEST}
+    g = sorted(wide, reverse=True)
+    if len(g) < _SPAN + _SHIFT:
+        unknown = Estimate(math.nan, math.inf)
+        reason = (
+            f"It takes {_SPAN + _SHIFT} gradients at which the hull is a column wide or more, and "
+            f"this effort gave {len(g)}: the front is "
+            + ("too flat or " if len(wide) < len(hulls) else "")
+            + "too slow."
+        )
+        return Classification(model, "undecided", unknown, unknown, reason, hulls)
+
+    curves = [wide[each].width for each in g], [wide[each].length_per_row for each in g]
+    a, b = late = [_slope(g[-_SPAN:], y[-_SPAN:]) for y in curves]
+    earlier = _slope(g[:-_SHIFT][-_SPAN:], curves[1][:-_SHIFT][-_SPAN:])
+    drifting = b.sigmas_from(earlier) > _SIGMAS
+    found = f"From g = {g[-_SPAN]:.2g} to {g[-1]:.2g} the slopes are a = {a} and b = {b}"
+    for kind, (_, limit) in EXPONENTS.items():
+        inside = all(
+            low < slope.value - _SIGMAS * slope.error and slope.value + _SIGMAS * slope.error < high
+            for slope, (low, high) in zip(late, RANGES[kind], strict=True)
+        )
+        if inside and not (drifting and abs(b.value - limit) > abs(earlier.value - limit)):
+            first = _end_of_crossover(g, curves[1], *RANGES[kind][1])
+            a, b = (_limit(g[first:], y[first:], _CORRECTIONS[kind]) for y in curves)
+            return Classification(model, kind, a, b, f"{found}: {_MEANINGS[kind]}.", hulls)
+
+    trend = "shows no clear drift, as at a critical point or with too few data"
+    if drifting:
+        towards = "percolation" if b.value > earlier.value else "a smooth front"
+        trend = f"is drifting from {earlier} towards {towards}, as in a crossover"
+    reason = (
+        f"{found}, not clearly those of percolation (4/7, 3/7) or of a smooth front (1/4, 0). "
+        f"The slope b {trend}. More effort may decide."
+    )
+    return Classification(model, "undecided", a, b, reason, hulls)
+
+
+def _slope(g: Sequence[float], y: Sequence[Estimate]) -> Estimate:
+    """The power of 1 / g in a straight line. A bend in the points widens its error."""
+    values, errors = np.transpose([(point.value, point.error) for point in y])
+    relative = np.maximum(errors / values, 1e-9)  # a hull that is free of chance has no error
+    return fit_linear([1.0, -np.log(g)], np.log(values), relative).coefficients[1]
+
+
+def _end_of_crossover(g: Sequence[float], y: Sequence[Estimate], low: float, high: float) -> int:
+    """The index from which every local slope lies in this range. Corrections are small there."""
+    starts = range(len(g) - _SPAN + 1)
+    slopes = (_slope(g[i : i + _SPAN], y[i : i + _SPAN]).value for i in starts)
+    return max((i + 1 for i, slope in enumerate(slopes) if not low < slope < high), default=0)
+
+
+def _limit(g: Sequence[float], y: Sequence[Estimate], corrections: Sequence[float]) -> Estimate:
+    """The power of 1 / g as g tends to 0, from as many gradients as the corrections describe."""
+    with warnings.catch_warnings(action="ignore", category=FitWarning):
+        for first in range(len(g) - _SPAN + 1):
+            fit = fit_power_law(g[first:], y[first:], correction=corrections)
+            if fit.p_value > _ACCEPTABLE_P_VALUE:
+                break
+    return Estimate(-fit.exponent.value, fit.exponent.error)
