@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gradlib._checks import check_positive
+from gradlib.analysis.collapse import Curve
+from gradlib.analysis.estimates import check_points
 from gradlib.display.notebook import publish
 from gradlib.simulation.models import Model, as_model
 
@@ -63,7 +65,7 @@ def live_simulation(model: Model | str = "MV0.4", g: float = 2e-3) -> None:
 
 
 def drag_collapse(
-    curves: Mapping[str, tuple[float, ArrayLike, ArrayLike]],
+    curves: Mapping[str, tuple[float, ArrayLike, ArrayLike] | Curve],
     *,
     exponents: Mapping[str, tuple[float, float, float]],
     x_power: float | Callable[..., float],
@@ -83,7 +85,8 @@ def drag_collapse(
     Parameters
     ----------
     curves
-        ``{label: (scale, x, y)}``. Points that the axes cannot show are left out.
+        ``{label: (scale, x, y)}`` or ``{label: Curve}``. Points that the axes cannot show are
+        left out.
     exponents
         ``{name: (lowest, highest, start)}`` for one or two sliders.
     x_power, y_power
@@ -114,7 +117,7 @@ def drag_collapse(
     colours = mpl.colormaps["viridis"](np.linspace(0.85, 0, len(curves)))
     settings = {
         "curves": [
-            _curve(label, *curve, xlog, ylog) | {"colour": mpl.colors.to_hex(colour)}
+            _curve(label, curve, xlog, ylog) | {"colour": mpl.colors.to_hex(colour)}
             for (label, curve), colour in zip(curves.items(), colours, strict=True)
         ],
         "exponents": [[name, *row] for name, row in zip(exponents, ranges.tolist(), strict=True)],
@@ -126,13 +129,10 @@ def drag_collapse(
     _embed("collapse", settings, title=alt)
 
 
-def _curve(
-    label: str, scale: float, x: ArrayLike, y: ArrayLike, xlog: bool, ylog: bool
-) -> dict[str, Any]:
+def _curve(label: str, curve: Any, xlog: bool, ylog: bool) -> dict[str, Any]:
     name = f"curves[{label!r}]"
-    x, y = np.asarray(x, float), np.asarray(y, float)
-    if x.ndim != 1 or x.shape != y.shape:
-        raise ValueError(f"{name} must have 1-D x and y of one length, got {x.shape}, {y.shape}")
+    scale, x, y = (curve.scale, curve.x, curve.y) if isinstance(curve, Curve) else curve
+    x, y, _ = check_points(x, y, f"the y of {name}")
     shown = np.isfinite(x) & np.isfinite(y) & ((x > 0) | (not xlog)) & ((y > 0) | (not ylog))
     if not shown.any():
         raise ValueError(f"{name} has no point that the axes can show")

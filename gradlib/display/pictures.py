@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from numpy.typing import NDArray
 
+from gradlib._checks import check_opinions
 from gradlib.display.style import PALETTE
 from gradlib.geometry.hull import Hull, trace_hull
 from gradlib.measurement.lattice import Lattice
@@ -14,6 +15,11 @@ _HULL = PALETTE[4]
 
 def draw_lattice(ax: Axes, lattice: Lattice, *, title: str = "") -> Hull:
     """Draw the opinions with the hull in orange and p along the axis. Returns the hull."""
+    if not hasattr(lattice, "opinions"):
+        raise TypeError(
+            f"lattice must come from simulate, got {type(lattice).__name__}: "
+            "draw_torus and draw_walk take a bare array"
+        )
     hull = trace_hull(lattice.opinions)
     picture = lattice.opinions.astype(np.uint8)
     picture[hull.y, hull.x] = 2
@@ -28,7 +34,7 @@ def draw_lattice(ax: Axes, lattice: Lattice, *, title: str = "") -> Hull:
 
 def draw_torus(ax: Axes, opinions: NDArray[np.bool_], title: str) -> None:
     """Draw opinions that have no gradient, and so no hull."""
-    colours = ListedColormap(["white", "#222222"])
+    opinions, colours = check_opinions(opinions), ListedColormap(["white", "#222222"])
     ax.imshow(opinions, cmap=colours, vmin=0, vmax=1, origin="lower", interpolation="nearest")
     ax.set(xticks=[], yticks=[], title=title)
     ax.spines[:].set_visible(True)
@@ -36,6 +42,7 @@ def draw_torus(ax: Axes, opinions: NDArray[np.bool_], title: str) -> None:
 
 def draw_walk(ax: Axes, opinions: NDArray[np.bool_], hull: Hull) -> None:
     """Draw each step of the walk as an arrow, shifted to the walker's left."""
+    opinions = check_opinions(opinions)
     height, columns = opinions.shape
     colours = ListedColormap(["white", "#444444"])
     edges = np.arange(columns + 1) - 0.5, np.arange(height + 1) - 0.5
@@ -43,6 +50,8 @@ def draw_walk(ax: Axes, opinions: NDArray[np.bool_], hull: Hull) -> None:
     dx = np.roll(hull.x, -1) - hull.x
     dy = (np.roll(hull.y, -1) - hull.y + 1) % height - 1
     x, y = hull.x - 0.16 * dy + 0.12 * dx, hull.y + 0.16 * dx + 0.12 * dy
+    is_step = abs(dx) + abs(dy) == 1  # an open walk does not return to its start
+    x, y, dx, dy = x[is_step], y[is_step], dx[is_step], dy[is_step]
     for shift in (-height, 0, height):  # a step across the seam shows at both ends
         ax.quiver(
             *(x, y + shift, 0.76 * dx, 0.76 * dy),

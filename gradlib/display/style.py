@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from numpy.typing import ArrayLike
 
+from gradlib._checks import unmasked_columns
 from gradlib.analysis.estimates import Estimate, check_points
 from gradlib.simulation.models import Model, as_model
 
@@ -111,7 +112,9 @@ def plot_points(
     **options
         Passed to `matplotlib.axes.Axes.errorbar`.
     """
-    positions, values, errors = check_points([x] if np.isscalar(x) else x, estimates)
+    x = x if np.iterable(x) and not isinstance(x, str) else np.atleast_1d(x)
+    positions, items = unmasked_columns(x=x, estimates=estimates)  # x may hold labels or dates
+    _, values, errors = check_points(range(len(items)), items)
     style: dict[str, Any] = {"linestyle": "none", "marker": "o", "elinewidth": 1}
     if model is not None:
         style |= model_style(model)

@@ -3,22 +3,28 @@
 import json
 import os
 import secrets
-import shutil
 import subprocess
 import sys
 import time
 
+import nbformat
 import pytest
 
 from contents import ROOT
+
+# Each chapter runs as far as its first control. The book's build runs the rest.
+CONTROLS = {"models": "explore(", "intro": "live_simulation("}
 
 
 @pytest.fixture(scope="module")
 def lab(browser, tmp_path_factory):
     """The address of a Lab with default settings, in a folder that holds only notebooks."""
     home, token = tmp_path_factory.mktemp("lab"), secrets.token_hex()
-    for notebook in (ROOT / "book").glob("*.ipynb"):
-        shutil.copy(notebook, home)
+    for name, call in CONTROLS.items():
+        notebook = nbformat.read(ROOT / f"book/{name}.ipynb", as_version=4)
+        last = next(i for i, cell in enumerate(notebook.cells) if call in cell.source)
+        del notebook.cells[last + 1 :]
+        nbformat.write(notebook, home / f"{name}.ipynb")
     folders = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR")
     environment = dict.fromkeys(folders, str(home / "state")) | {"JUPYTER_TOKEN": token}
     options = [
@@ -45,7 +51,7 @@ def lab(browser, tmp_path_factory):
 
 
 def run_all(page, address):
-    page.set_viewport_size({"width": 1200, "height": 16_000})  # Lab draws only the cells in view
+    page.set_viewport_size({"width": 1200, "height": 7000})  # Lab draws only the cells in view
     page.emulate_media(reduced_motion="reduce")
     page.goto(address)
     kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"

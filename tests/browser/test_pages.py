@@ -10,6 +10,7 @@ from urllib.parse import unquote, urlsplit
 import pytest
 from bs4 import BeautifulSoup
 
+import pdf
 from contents import PAGES, ROOT
 
 RAW_MARKUP = (
@@ -21,6 +22,21 @@ PROSE = """() => {
     for (const e of text.querySelectorAll("pre, code, script, style, .sig, .math")) e.remove();
     return text.textContent;
 }"""
+WRAPPED_CODE = """() => [...document.querySelectorAll(".cell > .cell_input pre")].filter((e) => {
+    const before = e.offsetHeight;
+    e.style.whiteSpace = "pre";
+    const wraps = e.offsetHeight < before || e.scrollWidth > e.clientWidth;
+    e.style.whiteSpace = "";
+    return wraps;
+}).map((e) => e.textContent)"""
+# Figures are drawn for 10.5-point text at their full width. At 0.7 of that it is 10 pixels high.
+SMALL_FIGURES = """() => [...document.querySelectorAll("img.gradlib-figure")].filter((e) => {
+    const shown = [...e.parentNode.querySelectorAll("img")].filter((each) => each.offsetWidth);
+    return shown.some((each) => each.offsetWidth < 0.7 * e.getAttribute("width"));
+}).map((e) => e.alt)"""
+NARROW_PROSE = """() => [...document.querySelectorAll("article td")]
+    .filter((e) => e.offsetWidth && e.offsetWidth < 130 && e.innerText.length > 60)
+    .map((e) => e.innerText)"""
 
 
 @functools.cache
@@ -37,6 +53,11 @@ def visit(page, site, name):
     page.evaluate("window.MathJax?.startup.promise.then(() => null)")
     page.eval_on_selector_all("article details", "all => all.forEach((e) => e.open = true)")
     return failed
+
+
+def resize(page, width):
+    page.set_viewport_size({"width": width, "height": 740})
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
 
 
 def each(page, selector, expression):
@@ -72,13 +93,39 @@ def test_page(page, site, built, name):
         assert frame.get_by_role("slider").count() > 0
         assert re.search(r"\d", frame.locator("#width, #scatter").inner_text())
 
-    page.set_viewport_size({"width": 360, "height": 740})
-    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    assert not page.evaluate(WRAPPED_CODE)
+
+    resize(page, 360)
+    assert not page.evaluate(SMALL_FIGURES)
+    assert not page.evaluate(NARROW_PROSE)
+    formulas = "article div.math, article span.math mjx-container"
+    assert not any(each(page, formulas, "e.scrollWidth > e.clientWidth + 1 && e.textContent"))
     for frame in page.frames:
         assert frame.evaluate("document.documentElement.scrollWidth <= innerWidth")
     # The theme lets the whole text scroll sideways, which hides an overflow from the check above.
     for overflow in each(page, "article, .bd-article-container", "e.scrollWidth - e.clientWidth"):
         assert overflow <= 1
+
+
+def test_a_line_of_88_characters_fits_and_one_of_120_does_not(page, site):
+    visit(page, site, "book/models")
+    code = page.locator(".cell > .cell_input pre").first
+    for width in (1024, 1280, 1920):
+        resize(page, width)
+        for length in (88, 120):
+            line = "x " * (length // 2 - 1) + "xx"
+            code.evaluate("(e, line) => e.textContent = line", line)
+            assert (line in page.evaluate(WRAPPED_CODE)) == (length > 88), width
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_print_has_no_folded_code_and_asks_for_no_control(built, name):
+    text = pdf.article(built, name)
+    assert not text.select("details.hide, details:not([open])")
+    assert all(frame["srcdoc"].endswith(pdf.NO_CONTROLS) for frame in text.select("iframe"))
+    if "manual" not in name:  # the manual describes the controls
+        prose = " ".join(paragraph.get_text() for paragraph in text.select("p"))
+        assert not re.findall(r"(?i).{0,40}\b(?:slider|drag\b|running notebook).{0,40}", prose)
 
 
 def test_opening_simulation_runs_from_a_file_and_responds(page, built):

@@ -8,10 +8,13 @@ import numpy as np
 import pytest
 from bs4 import BeautifulSoup
 
-from gradlib import Estimate, Model
+from gradlib import Curve, Estimate, Model, trace_hull
 from gradlib.display import (
     drag_collapse,
+    draw_lattice,
+    draw_walk,
     explore,
+    interactive,
     live_simulation,
     model_style,
     notebook,
@@ -138,6 +141,28 @@ def collapse(**changes):
     drag_collapse(**options | changes, xlabel="x", ylabel="y", alt="A collapse")
 
 
+def test_a_collapse_leaves_out_masked_points_and_takes_a_curve(monkeypatch):
+    pages = []
+    monkeypatch.setattr(interactive, "publish", pages.append)
+    collapse()
+    collapse(curves={"a": (0.1, iter([1, 2, 3]), np.ma.masked_equal([3, 4, 9], 9))})
+    collapse(curves={"a": Curve(0.1, [1, 2], [3, 4], 0.5)})
+    assert pages[0] == pages[1] == pages[2]
+
+
+def test_points_may_stand_at_labels_or_at_one_number():
+    ax = plt.figure().add_subplot()
+    assert list(plot_points(ax, ["IP", "MV1"], POINTS)[0].get_xdata()) == ["IP", "MV1"]
+    assert list(plot_points(plt.figure().gca(), np.array(3), POINTS[:1])[0].get_xdata()) == [3]
+
+
+def test_an_open_walk_has_no_arrow_back_to_its_start():
+    image = 255 * (np.arange(9) >= np.arange(2, 7)[:, None])
+    hull, ax = trace_hull(image, periodic="none"), plt.gca()
+    draw_walk(ax, image, hull)
+    assert hull.length - 1 == ax.collections[-1].N
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [
@@ -148,6 +173,7 @@ def collapse(**changes):
         (lambda: explore(line, slope=(0, 1)), "slope must"),
         (lambda: explore(line, slope=ipywidgets.IntSlider(9)), "slope must be < 9"),
         (lambda: live_simulation(Model(voter)), "cannot call Python"),
+        (lambda: draw_lattice(plt.gca(), np.eye(3)), "lattice must"),
         (lambda: live_simulation(g=1e-5), "g must"),
         (lambda: live_simulation("MV0.8 sequential"), "model must"),
         (lambda: collapse(curves={}), "curves must"),
