@@ -1,69 +1,99 @@
 """Any local rule, drawn exactly for a word of sites at once.
 
 A site is black if its uniform random number is below its chance. The two are compared one
-binary digit at a time, and the first digit in which they differ decides. Each random bit
+binary place at a time, and the first place in which they differ decides. Each random bit
 therefore settles half of the sites that are left, whatever their chances are.
+
+Throughout, `sites` is (own, left, right, below, above) in column `x`, and the random digits
+at place j are the bits of ``mix(state + j GOLDEN)``.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gradlib._jit import kernel
-from gradlib.simulation.lanes import any_set
+from gradlib.simulation.lanes import LANES, any_set, lane, lane_numbers, load
 from gradlib.simulation.streams import GOLDEN, mix
 
-Digits = NDArray[np.uint8]
-
-DIGITS = 64
+PLACES = 64
 DIGIT_BYTES = 1024  # for a column, while its digits are worked out
 
-_ALL = ~np.uint64(0)
+_PLACES_PER_LANE = 3
+_LEADING = _PLACES_PER_LANE * LANES  # places, after which one site in 4,096 is still tied
 # _SPELLED[pattern, n] has every bit set if bit n of the pattern is.
-_SPELLED = np.array([[-(pattern >> n & 1) for n in range(5)] for pattern in range(32)]).view("u8")
+_SPELLED = np.array([[-(pattern >> n & 1) for n in range(8)] for pattern in range(32)]).view("u8")
+
+
+class Digits(NamedTuple):
+    """The binary digits of ``chances[x, own, n]``."""
+
+    by_place: NDArray[np.uint8]  # in bit n of [x, place, own]
+    by_lane: NDArray[np.uint8]  # place 3 l + j in bit l of [x, j, own, n]
 
 
 def binary_digits(chances: NDArray[np.float64]) -> Digits:
-    """Bit n of ``[x, place, own]`` is the digit at that place of ``chances[x, own, n]``."""
+    """A table from `Model.chances` as the kernels take it."""
     certain = chances == 1  # 0.111... in binary
-    fractions = (np.where(certain, 0, chances) * 2.0**DIGITS).astype(">u8")
-    fractions[certain] = 2**DIGITS - 1
+    fractions = (np.where(certain, 0, chances) * 2.0**PLACES).astype(">u8")
+    fractions[certain] = 2**PLACES - 1
     bits = np.unpackbits(fractions[..., None].view(np.uint8), axis=-1)
-    return np.ascontiguousarray(np.packbits(bits, 2, "little")[:, :, 0].transpose(0, 2, 1))
+    leading = bits[..., :_LEADING].reshape(-1, 2, 5, LANES, _PLACES_PER_LANE)
+    by_place = np.einsum("xonp,n->xpo", bits, 1 << np.arange(5, dtype=np.uint8))
+    by_lane = np.einsum("xonlj,l->xjon", leading, 1 << np.arange(LANES, dtype=np.uint8))
+    return Digits(np.ascontiguousarray(by_place), np.ascontiguousarray(by_lane))
 
 
-@kernel(forceinline=True, _nrt=False)
-def _select(counts: Any, pattern: Any) -> Any:
-    """The sites whose number of black neighbours is one of the pattern's bits."""
-    sites = counts[0] & _SPELLED[pattern, 0] | counts[1] & _SPELLED[pattern, 1]
-    sites = sites | counts[2] & _SPELLED[pattern, 2] | counts[3] & _SPELLED[pattern, 3]
-    return sites | counts[4] & _SPELLED[pattern, 4]
-
-
-@kernel(forceinline=True, _nrt=False)
-def digit_at(digits: Digits, x: Any, place: int, sites: Any) -> Any:
-    """One digit of each site's chance. `sites` is (own, left, right, below, above) in column x."""
+@kernel(forceinline=True)
+def _select(sites: Any, white: Any, black: Any) -> Any:
+    """Each site's bit of ``black[n]`` or ``white[n]``, by its opinion and n black neighbours."""
     own, left, right, below, above = sites
     odd, four = left ^ right ^ below ^ above, left & right & below & above
     many = left & right | below & above | (left | right) & (below | above)
-    counts = ~(odd | many), odd & ~many, many & ~(odd | four), odd & many, four
-    return ~own & _select(counts, digits[x, place, 0]) | own & _select(counts, digits[x, place, 1])
+    none, one, two, three = ~(odd | many), odd & ~many, many & ~(odd | four), odd & many
+    if_white = none & white[0] | one & white[1] | two & white[2] | three & white[3]
+    if_black = none & black[0] | one & black[1] | two & black[2] | three & black[3]
+    return ~own & (if_white | four & white[4]) | own & (if_black | four & black[4])
 
 
 @kernel(forceinline=True, _nrt=False)
-def draw(digits: Digits, x: Any, sites: Any, state: Any, least: int) -> Any:
-    """The next opinions of a word or lanes of sites.
+def digit_at(digits: Digits, x: Any, place: Any, sites: Any) -> Any:
+    """One digit of each site's chance."""
+    patterns = digits.by_place[x, np.uint64(place)]
+    return _select(sites, _SPELLED[patterns[0]], _SPELLED[patterns[1]])
 
-    The random digits at place j are the bits of ``mix(state + j GOLDEN)``. It draws `least`
-    places before it asks whether it has finished, which changes only the speed.
-    """
-    black = sites[0] ^ sites[0]
-    tied = ~black
-    for place in range(DIGITS):
+
+@kernel(forceinline=True, _nrt=False)
+def draw(digits: Digits, x: Any, sites: Any, state: Any, tied: Any, first: int) -> Any:
+    """Which of the `tied` sites turn black, going on from place `first`. For words or lanes."""
+    black = tied ^ tied
+    for place in range(first, PLACES):
         digit = digit_at(digits, x, place, sites)
-        decided = tied & (digit ^ mix(state))
-        black, tied, state = black | decided & digit, tied ^ decided, state + GOLDEN
-        if not any_set(tied | (_ALL if place + 1 < least else ~_ALL)):
+        decided = tied & (digit ^ mix(state + np.uint64(place) * GOLDEN))
+        black, tied = black | decided & digit, tied ^ decided
+        if place >= 9 and not any_set(tied):  # to ask any sooner costs more than it saves
             break
     return black
+
+
+@kernel(forceinline=True, _nrt=False)
+def _spell(patterns: Any) -> Any:
+    none, one, two = 8 * patterns[0], 8 * patterns[1], 8 * patterns[2]
+    three, four = load(_SPELLED, 8 * patterns[3]), load(_SPELLED, 8 * patterns[4])
+    return load(_SPELLED, none), load(_SPELLED, one), load(_SPELLED, two), three, four
+
+
+@kernel(forceinline=True, _nrt=False)
+def draw_word(digits: Digits, x: Any, sites: Any, state: np.uint64) -> Any:
+    """What `draw` gives for a single word, but sooner: each lane compares three leading places."""
+    states = lane_numbers() * _PLACES_PER_LANE * GOLDEN + state
+    below = differ = states ^ states
+    for j in range(_PLACES_PER_LANE):
+        digit = _select(sites, _spell(digits.by_lane[x, j, 0]), _spell(digits.by_lane[x, j, 1]))
+        decided = ~differ & (digit ^ mix(states + np.uint64(j) * GOLDEN))
+        below, differ = below | decided & digit, differ | decided
+    black, tied = lane(below, 0), ~lane(differ, 0)
+    for index in range(1, LANES):
+        black, tied = black | tied & lane(below, index), tied & ~lane(differ, index)
+    return black | draw(digits, x, sites, state, tied, _LEADING) if tied else black

@@ -8,6 +8,7 @@ from gradlib._limits import check_memory
 from gradlib._parallel import checkpoint
 from gradlib.simulation.chances import DIGIT_BYTES, Digits, binary_digits
 from gradlib.simulation.functions import PROBES
+from gradlib.simulation.lanes import aligned_zeros
 from gradlib.simulation.models import Model, as_model, check_columns
 from gradlib.simulation.noise import MAX_TIME, noise_tables
 from gradlib.simulation.packed import Words, count_black, pack, stride_for, unpack
@@ -70,7 +71,7 @@ class Strip:
         what = f"a lattice of {height} x {columns} sites"
         check_memory(strip_bytes(self.height, columns) + tables, what)
         # The spare lattice holds the previous step. Each has a boundary column on both sides.
-        self._now, self._spare = np.zeros((2, columns + 2, stride_for(self.height)), np.uint64)
+        self._now, self._spare = aligned_zeros(2, columns + 2, stride_for(self.height))
         self.set_p(p)
 
         black_column = np.zeros_like(self._now[0])

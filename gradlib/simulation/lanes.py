@@ -6,12 +6,16 @@ plain integer operand stands for four copies of itself. LLVM lowers this to what
 processor has, with the same bits on all of them.
 """
 
+import math
 import operator
+from functools import partial
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numpy.typing import NDArray
 
 LANES = 4
 
@@ -19,17 +23,55 @@ _VECTOR = ir.VectorType(ir.IntType(64), LANES)
 
 
 class _LanesType(types.Type):
+    # The operators are defined here, where the kernel cache's fingerprint can see them.
+    instructions = (
+        (operator.add, "add"),
+        (operator.mul, "mul"),
+        (operator.and_, "and_"),
+        (operator.or_, "or_"),
+        (operator.xor, "xor"),
+        (operator.lshift, "shl"),
+        (operator.rshift, "lshr"),
+    )
+
     def __init__(self) -> None:
         super().__init__(name="gradlib.Lanes")
 
+    def define_operators(self) -> None:
+        """Emit instructions directly. An overload would be compiled for each pair of types."""
+
+        def generate(name: str, context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            operands = [
+                value
+                if kind == self
+                else _copies(builder, context.cast(builder, value, kind, types.uint64), LANES)
+                for value, kind in zip(arguments, signature.args, strict=True)
+            ]
+            return getattr(builder, name)(*operands)
+
+        type_callable(operator.invert)(lambda _: lambda a: self if a == self else None)
+        lower_builtin(operator.invert, self)(partial(generate, "not_"))
+        for operation, name in self.instructions:
+            type_callable(operation)(lambda _: lambda a, b: self if self in (a, b) else None)
+            for pair in (self, self), (self, types.Integer), (types.Integer, self):
+                lower_builtin(operation, *pair)(partial(generate, name))
+
 
 _lanes = _LanesType()
+_lanes.define_operators()
 
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
         super().__init__(manager, numba_type, _VECTOR)
+
+
+def aligned_zeros(*shape: int) -> NDArray[np.uint64]:
+    """Words that begin on a cache line, so that no `load` of whole lanes straddles two."""
+    words = np.zeros(math.prod(shape) + 8, np.uint64)
+    start = -words.ctypes.data % 64 // 8
+    return words[start : start - 8].reshape(shape)
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -65,9 +107,29 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
 
 
 @intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Ask for the word at a flat index to be brought into the cache. Any index is safe."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        address, flag = builder.gep(data, [arguments[1]]), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, flag, flag, flag])
+        function = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
+        builder.call(function, [address, flag(0), flag(3), flag(1)])
+
+    return types.void(array, types.intp), generate
+
+
+@intrinsic
 def lane_numbers(_: Any) -> Any:
     """0, 1, 2 and 3."""
     return _lanes(), lambda *_: ir.Constant(_VECTOR, list(range(LANES)))
+
+
+@intrinsic
+def lane(_: Any, value: Any, index: Any) -> Any:
+    """One of the four words."""
+    return types.uint64(_lanes, types.intp), lambda _, builder, __, a: builder.extract_element(*a)
 
 
 @intrinsic
@@ -91,40 +153,3 @@ def bytes_below(_: Any, value: Any, limit: Any) -> Any:
         return builder.bitcast(below, ir.IntType(8 * LANES))
 
     return types.uint32(_lanes, types.int8), generate
-
-
-def _define(operation: Any, instruction: str) -> None:
-    """Emit the instruction directly. An overload would be compiled anew for each pair of types."""
-
-    def result_type(*operands: Any) -> Any:
-        return _lanes if _lanes in operands else None
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        operands = [
-            value
-            if kind == _lanes
-            else _copies(builder, context.cast(builder, value, kind, types.uint64), LANES)
-            for value, kind in zip(arguments, signature.args, strict=True)
-        ]
-        return getattr(builder, instruction)(*operands)
-
-    if operation is operator.invert:
-        type_callable(operation)(lambda _: lambda value: result_type(value))
-        lower_builtin(operation, _LanesType)(generate)
-        return
-    type_callable(operation)(lambda _: lambda left, right: result_type(left, right))
-    for pair in (_LanesType, _LanesType), (_LanesType, types.Integer), (types.Integer, _LanesType):
-        lower_builtin(operation, *pair)(generate)
-
-
-for _operation, _instruction in {
-    operator.add: "add",
-    operator.mul: "mul",
-    operator.and_: "and_",
-    operator.or_: "or_",
-    operator.xor: "xor",
-    operator.invert: "not_",
-    operator.lshift: "shl",
-    operator.rshift: "lshr",
-}.items():
-    _define(_operation, _instruction)

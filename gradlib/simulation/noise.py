@@ -12,25 +12,38 @@ the likeliest is what remains.
 Without the second pass a small gradient would be a staircase.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gradlib._jit import kernel
-from gradlib.simulation.lanes import LANES, bytes_below, lane_numbers
+from gradlib.simulation.lanes import (
+    LANES,
+    aligned_zeros,
+    bytes_below,
+    lane_numbers,
+    load,
+    prefetch,
+    store,
+)
 from gradlib.simulation.packed import Words
 from gradlib.simulation.streams import GOLDEN, mix
 
 TILE_WORDS = 64
 MAX_TIME = 2**60
+PLACES_PER_COLUMN = 2**24  # for the tiles of the greatest height
+MOST_TILES = 64  # in one call of `draw_tiles`
+MOST_WORDS = 16 * TILE_WORDS
 
-_ONE, _SIX = np.uint64(1), np.uint64(6)
+_ONE, _SIX, _EIGHT = np.uint64(1), np.uint64(6), np.uint64(8)
 _BLACK, _WHITE, _RULE = range(3)
 # For each likeliest outcome, the other two. The first wins where a site draws both.
 _RARER = np.array([[_WHITE, _RULE], [_BLACK, _RULE], [_BLACK, _WHITE]])
 # Just short of 2**-53, so that the rounded Poisson probabilities always sum past the draw.
 _UNIT = 2.0**-53 * (1 - 2.0**-44)
+# Where `draw_tiles` keeps what in its scratch space.
+_TILE, _STATE, _COUNT, _UNIFORM, _CHANCE, _MEAN, _LIST = range(0, 7 * MOST_TILES, MOST_TILES)
 
 TABLE = np.dtype(
     [
@@ -46,8 +59,20 @@ TABLE = np.dtype(
 )
 
 
+class Tiles(NamedTuple):
+    """Tiles side by side, and the lattices for which they are drawn."""
+
+    key: np.uint64
+    time: int
+    place: int  # of the first
+    words: int  # to draw of each
+    old: Words
+    new: Words
+    index: int  # of the first tile's first word in the lattices
+
+
 def noise_tables(q: float, p: NDArray[np.float64], height: int = 64 * TILE_WORDS) -> NDArray[Any]:
-    """What `draw_noise` needs for each probability in `p`, for columns of this height."""
+    """What `draw_tile` needs for each probability in `p`, for columns of this height."""
     wanted = np.column_stack([(1 - q) * p, (1 - q) * (1 - p), np.full_like(p, q)])
     likeliest = wanted.argmax(axis=1)
     rarer = np.take_along_axis(wanted, _RARER[likeliest], axis=1)
@@ -66,47 +91,153 @@ def noise_tables(q: float, p: NDArray[np.float64], height: int = 64 * TILE_WORDS
     return tables
 
 
-@kernel(forceinline=True, _nrt=False)
-def draw_noise(noise: Words, count: int, table: Any, key: np.uint64, time: int, place: int) -> None:
-    """Draw `count` words of sites into `noise`, which holds ``2 * TILE_WORDS`` words.
+def noise_scratch() -> Words:
+    """Room for `draw_tiles` to work in. A tile has under 200 hits, and a short one far fewer."""
+    return aligned_zeros(_LIST + 8 * MOST_WORDS)
 
-    Word k's next opinions are ``noise[k] | (rule & ~noise[TILE_WORDS + k])``. The result is a
-    pure function of the table, `key`, `time` and `place`, the tile's number in its sample.
-    """
-    # The map from (key, place, time, lane) to (a, b, c) is one to one, so no two tiles of
-    # any samples start from the same state.
-    sample = mix(key)
-    tile = mix(sample + np.uint64(place) * GOLDEN)
-    moment = np.uint64(time) * np.uint64(2 * LANES)
-    a = mix((lane_numbers() + moment) * GOLDEN + tile)
+
+@kernel(forceinline=True)
+def _seeds(sample: Any, time: Any, place: Any) -> Any:
+    """A tile's hash, the state of its hits' generator, and the 53 bits that count its hits."""
+    tile = mix(sample + place * GOLDEN)
+    state = mix(mix((time * _EIGHT + np.uint64(LANES)) * GOLDEN + tile) + sample)  # a fifth lane
+    return tile, state, mix(state) >> np.uint64(11)
+
+
+@kernel(forceinline=True)
+def _generator(sample: Any, time: Any, tile: Any) -> Any:
+    """A state that no two tiles share: its map from (key, place, time, lane) is one to one."""
+    a = mix((lane_numbers() + time * _EIGHT) * GOLDEN + tile)
     b = mix(a + tile)
-    c = mix(b + sample)
-    state = mix(mix((moment + np.uint64(LANES)) * GOLDEN + tile) + sample)  # a fifth lane
-    uniform = np.int64(mix(state) >> np.uint64(11)) * _UNIT
+    return a, b, mix(b + sample)
 
-    halves, first_below, either_below = noise.view(np.uint32), table.first_below, table.either_below
-    for word in range(0, count, LANES):
-        for half in range(2 * LANES):
-            # SFC64, less the counter that guards its period: 128 draws are far too few to need it.
-            random = a + b
-            a, b, c = b ^ (b >> 11), c + (c << 3), ((c << 24) | (c >> 40)) + random
-            halves[np.uint64(2 * word + half)] = bytes_below(random, first_below)
-            halves[np.uint64(2 * (TILE_WORDS + word) + half)] = bytes_below(random, either_below)
 
-    # Invert the Poisson distribution one hit at a time, placing each by SplitMix64.
-    chance, mean_hits, hits = table.no_hit, table.mean_hits, 0.0
-    row_mask, first_share = np.uint64(table.row_mask), table.first_share
+@kernel(forceinline=True, _nrt=False)
+def _compare_bytes(halves: Any, at: int, generator: Any, limits: Any) -> Any:
+    """Draw 32 sites by SFC64, less the counter that guards its period: 128 draws need none."""
+    a, b, c = generator
+    random = a + b
+    halves[np.uint64(at)] = bytes_below(random, limits[0])
+    halves[np.uint64(at + (len(halves) >> 1))] = bytes_below(random, limits[1])
+    return b ^ (b >> 11), c + (c << 3), ((c << 24) | (c >> 40)) + random
+
+
+@kernel(forceinline=True)
+def _hit(state: Any, table: Any, half: int) -> Any:
+    """The bit that a hit sets, by SplitMix64: in the first half, or `half` words further on."""
+    draw = mix(state)
+    is_second = ~((draw >> np.uint64(12)) + ~table.first_share + _ONE) >> np.uint64(63)
+    return (draw & np.uint64(table.row_mask)) + is_second * np.uint64(64 * half)
+
+
+@kernel(forceinline=True, _nrt=False)
+def _name_outcomes(noise: Words, start: int, stop: int, likeliest: int) -> None:
+    """Turn the two rarer outcomes into (forced black, noisy)."""
+    half = len(noise) >> 1
+    for k in range(start, stop if likeliest != _RULE else start, LANES):
+        first, second = load(noise, k), load(noise, half + k)
+        store(noise, k, first if likeliest == _WHITE else ~(first | second))
+        store(noise, half + k, first | ~second)
+
+
+@kernel(forceinline=True, _nrt=False)
+def draw_tile(noise: Words, table: Any, key: np.uint64, time: np.uint64, place: np.uint64) -> None:
+    """Draw a whole tile into `noise`, which holds ``2 * TILE_WORDS`` words.
+
+    A word's next opinions are ``first_half | (rule & ~second_half)``. The result is a pure
+    function of the table, `key`, `time` and `place`, the tile's number in its sample.
+    """
+    tile, state, bits = _seeds(mix(key), time, place)
+    generator, limits = _generator(mix(key), time, tile), (table.first_below, table.either_below)
+    halves = noise.view(np.uint32)
+    for i in range(2 * TILE_WORDS):
+        generator = _compare_bytes(halves, i, generator, limits)
+    # Invert the Poisson distribution one hit at a time.
+    uniform, chance, hits = np.int64(bits) * _UNIT, table.no_hit, 0.0
     while uniform >= chance:
-        uniform -= chance
-        hits += 1
-        chance *= mean_hits / hits
-        state += GOLDEN
-        draw = mix(state)
-        row, is_second = draw & row_mask, np.uint64(draw >> np.uint64(12) >= first_share)
-        noise[(row >> _SIX) + is_second * np.uint64(TILE_WORDS)] |= _ONE << (row & np.uint64(63))
+        uniform, hits, state = uniform - chance, hits + 1, state + GOLDEN
+        chance *= table.mean_hits / hits
+        bit = _hit(state, table, TILE_WORDS)
+        noise[bit >> _SIX] |= _ONE << (bit & np.uint64(63))
+    _name_outcomes(noise, 0, TILE_WORDS, table.likeliest)
 
-    if table.likeliest != _RULE:
-        for k in range(count):
-            first, second = noise[k], noise[TILE_WORDS + k]
-            noise[k] = first if table.likeliest == _WHITE else ~(first | second)
-            noise[TILE_WORDS + k] = first | ~second
+
+@kernel(_nrt=False)
+def draw_tiles(noise: Words, tables: NDArray[Any], tiles: Tiles, scratch: Words) -> int:
+    """`draw_tile` for each table. Returns the words from one tile to the next in `noise`.
+
+    Each stage covers all the tiles before the next begins. The processor can then overlap
+    their long chains of arithmetic, and has few loops whose length it must guess.
+    """
+    count, size = len(tables), max(LANES, (np.int64(tables[0].row_mask) + 1) >> 6)
+    sample, time, place = mix(tiles.key), np.uint64(tiles.time), tiles.place
+    words, stride = tiles.words, tiles.old.shape[1]
+    for j in range(0, count, LANES):
+        tile, state, bits = _seeds(sample, time, (lane_numbers() + j) * PLACES_PER_COLUMN + place)
+        store(scratch, _TILE + j, tile)
+        store(scratch, _STATE + j, state)
+        store(scratch, _COUNT + j, bits)
+    for j in range(count):
+        a, b, c = _generator(sample, time, scratch[np.uint64(_TILE + j)])
+        store(scratch, _LIST + 3 * LANES * j, a)
+        store(scratch, _LIST + 3 * LANES * j + LANES, b)
+        store(scratch, _LIST + 3 * LANES * j + 2 * LANES, c)
+
+    halves = noise.view(np.uint32)
+    for j in range(0, count, 2):  # one generator alone would keep the processor waiting
+        k = min(j + 1, count - 1)
+        (one, limits), (other, others) = _resume(scratch, tables, j), _resume(scratch, tables, k)
+        for word in range(0, words, LANES):
+            at = tiles.index + j * stride + word  # memory is idle here, so fetch what comes next
+            prefetch(tiles.old, at + stride)
+            prefetch(tiles.old, at + 2 * stride)
+            prefetch(tiles.new, at)
+            prefetch(tiles.new, at + stride)
+            for i in range(2 * word, 2 * word + 2 * LANES):
+                one = _compare_bytes(halves, 2 * j * size + i, one, limits)
+                other = _compare_bytes(halves, 2 * k * size + i, other, others)
+
+    _count_hits(tables, scratch)
+    end = _LIST
+    for j in range(count):
+        state, at = (lane_numbers() + 1) * GOLDEN + scratch[np.uint64(_STATE + j)], end
+        end += np.int64(scratch[np.uint64(_COUNT + j)])
+        while True:
+            store(scratch, at, _hit(state, tables[j], len(noise) >> 1) + 64 * j * size)
+            state, at = state + np.uint64(LANES) * GOLDEN, at + LANES
+            if at >= end:
+                break
+    for at in range(_LIST, end):
+        bit = scratch[np.uint64(at)]
+        noise[bit >> _SIX] |= _ONE << (bit & np.uint64(63))
+    for j in range(count):
+        _name_outcomes(noise, j * size, j * size + words, tables[j].likeliest)
+    return size
+
+
+@kernel(forceinline=True, _nrt=False)
+def _resume(scratch: Words, tables: NDArray[Any], j: int) -> Any:
+    at, table = _LIST + 3 * LANES * j, tables[np.uint64(j)]
+    generator = load(scratch, at), load(scratch, at + LANES), load(scratch, at + 2 * LANES)
+    return generator, (table.first_below, table.either_below)
+
+
+@kernel(forceinline=True, _nrt=False)
+def _count_hits(tables: NDArray[Any], scratch: Words) -> None:
+    """Replace each tile's random bits by its number of hits. A finished tile stays finished."""
+    real = scratch.view(np.float64)
+    for j in range(len(tables)):
+        real[_UNIFORM + j] = np.int64(scratch[_COUNT + j]) * _UNIT
+        real[_CHANCE + j], real[_MEAN + j] = tables[j].no_hit, tables[j].mean_hits
+        scratch[_COUNT + j] = 0
+    hits, more = 0.0, True
+    while more:
+        shares = 1 / (hits + 1), 1 / (hits + 2), 1 / (hits + 3), 1 / (hits + 4)
+        hits, more = hits + len(shares), False
+        for j in range(len(tables)):
+            uniform, chance, count = real[_UNIFORM + j], real[_CHANCE + j], scratch[_COUNT + j]
+            for share in shares:
+                uniform, chance = uniform - chance, chance * (real[_MEAN + j] * share)
+                count += np.uint64(uniform >= 0)
+            real[_UNIFORM + j], real[_CHANCE + j], scratch[_COUNT + j] = uniform, chance, count
+            more |= uniform >= 0

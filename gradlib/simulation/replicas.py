@@ -9,18 +9,16 @@ sample, but an error bar that treats them as independent needs checking against 
 from typing import Any, NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 from numpy.typing import ArrayLike, NDArray
 
 from gradlib._checks import check_choice, check_int
 from gradlib._jit import kernel
 from gradlib._limits import check_memory
 from gradlib._parallel import checkpoint
-from gradlib.simulation.chances import DIGITS, Digits, binary_digits, digit_at, draw
+from gradlib.simulation.chances import PLACES, Digits, binary_digits, digit_at, draw_word
+from gradlib.simulation.lanes import prefetch
 from gradlib.simulation.models import RULES, Model, as_model, check_columns
-from gradlib.simulation.noise import TILE_WORDS, draw_noise, noise_tables
+from gradlib.simulation.noise import TILE_WORDS, draw_tile, noise_tables
 from gradlib.simulation.packed import Words, stride_for
 from gradlib.simulation.rules import obey
 from gradlib.simulation.sequential import BATCH, pick_sites
@@ -108,7 +106,7 @@ class Replicas:
 
     def set_p(self, p: ArrayLike) -> None:
         """Change the columns' probabilities from the next step on."""
-        p = check_columns(p, len(self._used))
+        p = check_columns(p, len(self.words))
         self.p, self._law = p, self._law_of(self.model, p)
         self._used += -self._used % np.uint64(TILE_WORDS)  # drop the noise drawn for the old p
 
@@ -154,20 +152,6 @@ class Replicas:
             self._now, self._spare = self._spare, self._now
 
 
-@intrinsic
-def _prefetch(_: Any, array: Any, index: Any) -> Any:
-    """Ask for the word at a flat index to be brought into the cache. Any index is safe."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        data = context.make_array(array)(context, builder, arguments[0]).data
-        address, flag = builder.gep(data, [arguments[1]]), ir.IntType(32)
-        kind = ir.FunctionType(ir.VoidType(), [address.type, flag, flag, flag])
-        function = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
-        builder.call(function, [address, flag(0), flag(3), flag(1)])
-
-    return types.void(array, types.uint64), generate
-
-
 @kernel(forceinline=True, _nrt=False)
 def _sites(old: Words, x: Any, y: Any, periodic_x: bool) -> Any:
     """The words (own, left, right, below, above)."""
@@ -181,9 +165,9 @@ def _sites(old: Words, x: Any, y: Any, periodic_x: bool) -> Any:
 @kernel(forceinline=True, _nrt=False)
 def _prefetch_around(old: Words, x: Any, y: Any) -> None:
     height = np.uint64(old.shape[1])
-    _prefetch(old, x * height + y - height)
-    _prefetch(old, x * height + y)
-    _prefetch(old, x * height + y + height)
+    prefetch(old, x * height + y - height)
+    prefetch(old, x * height + y)
+    prefetch(old, x * height + y + height)
 
 
 @kernel(_nrt=False)
@@ -215,7 +199,7 @@ def _obey_rule(old: Words, new: Words, law: _BufferedRule, tour: _Tour) -> None:
                 tile, k = used[x] // np.uint64(TILE_WORDS), used[x] % np.uint64(TILE_WORDS)
                 used[x] += _ONE
                 if k == 0:
-                    draw_noise(noise[x], TILE_WORDS, tables[x], tour.key, tile, x)
+                    draw_tile(noise[x], tables[x], tour.key, tile, x)
                 black[i], noisy[i] = noise[x, k], noise[x, k + np.uint64(TILE_WORDS)]
                 _prefetch_around(old, x, ys[i])
             for i in range(len(xs)):
@@ -227,15 +211,15 @@ def _obey_rule(old: Words, new: Words, law: _BufferedRule, tour: _Tour) -> None:
 @kernel(_nrt=False)
 def _draw_chances(old: Words, new: Words, digits: Digits, tour: _Tour) -> None:
     """Steps of any rule. Sequential ones need `new` to be `old` itself."""
-    stride = np.uint64(DIGITS) * GOLDEN
+    stride = np.uint64(PLACES) * GOLDEN
     for step in range(tour.steps):
-        for done in range(0, len(digits) * old.shape[1], BATCH):
+        for done in range(0, len(digits.by_place) * old.shape[1], BATCH):
             first, xs, ys = _next_sites(old, tour, step, done)
             state = mix(tour.key) + first * stride
             for i in range(len(xs)):
                 x, y, ahead = xs[i], ys[i], min(i + 4, len(xs) - 1)
                 _prefetch_around(old, xs[ahead], ys[ahead])
-                new[x, y] = draw(digits, x, _sites(old, x, y, tour.periodic_x), state, 8)
+                new[x, y] = draw_word(digits, x, _sites(old, x, y, tour.periodic_x), state)
                 state += stride
         old, new = new, old
 

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gradlib._jit import kernel
+from gradlib.simulation.lanes import aligned_zeros
 from gradlib.simulation.models import RULES
-from gradlib.simulation.noise import TABLE, TILE_WORDS
+from gradlib.simulation.noise import MOST_WORDS, TABLE, noise_scratch
 from gradlib.simulation.packed import Words
 
 _MAJORITY, _UNANIMITY = RULES.index("MV"), RULES.index("UR")
@@ -20,11 +21,12 @@ class NoisyRule(NamedTuple):
     rule: int
     tables: NDArray[Any]  # from `noise_tables`, or empty for no noise
     noise: Words  # room to draw it in
+    scratch: Words
 
 
 def noisy_rule(rule: str, tables: NDArray[Any] = _NO_NOISE) -> NoisyRule:
     """The rule of that name, with this noise."""
-    return NoisyRule(RULES.index(rule), tables, np.zeros(2 * TILE_WORDS, np.uint64))
+    return NoisyRule(RULES.index(rule), tables, aligned_zeros(2 * MOST_WORDS + 64), noise_scratch())
 
 
 @kernel(forceinline=True)

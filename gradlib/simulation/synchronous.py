@@ -8,9 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gradlib._jit import kernel
-from gradlib.simulation.chances import DIGITS, Digits, draw
+from gradlib.simulation.chances import PLACES, Digits, draw
 from gradlib.simulation.lanes import LANES, lane_numbers, load, store
-from gradlib.simulation.noise import TILE_WORDS, draw_noise
+from gradlib.simulation.noise import (
+    MOST_TILES,
+    MOST_WORDS,
+    PLACES_PER_COLUMN,
+    TILE_WORDS,
+    Tiles,
+    draw_tiles,
+)
 from gradlib.simulation.packed import Words
 from gradlib.simulation.rules import NoisyRule, obey
 from gradlib.simulation.streams import GOLDEN, mix
@@ -66,20 +73,26 @@ def _sites(old: Words, x: int, k: int, height: int) -> Any:
 @kernel(_nrt=False)  # no reference counting: it costs more than a short column's update
 def obey_rule(old: Words, new: Words, frame: Frame, law: NoisyRule, chunk: Chunk) -> None:
     """Steps of a built-in rule."""
-    words, noise = (frame.height + 63) // 64, law.noise
+    words, noise, half = (frame.height + 63) // 64, law.noise, len(law.noise) // 2
+    together, size = MOST_TILES if words <= 16 else MOST_WORDS // TILE_WORDS, 0
     for time in range(chunk.time, chunk.time + chunk.steps):
         if frame.periodic_x:
             _join_edges(old)
-        for x in range(chunk.start, chunk.stop):
+        for start in range(chunk.start, chunk.stop, together):
+            stop = min(start + together, chunk.stop)
             for offset in range(0, words, TILE_WORDS):
                 count = min(TILE_WORDS, words - offset)
                 if len(law.tables):
-                    place = ((frame.first_column + x) << 24) + offset // TILE_WORDS
-                    draw_noise(noise, count, law.tables[x], frame.key, time, place)
-                for k in range(0, count, LANES):
-                    sites, rows = _sites(old, x, offset + k, frame.height)
-                    ruled = load(noise, k) | obey(law.rule, *sites) & ~load(noise, TILE_WORDS + k)
-                    store(new, (x + 1) * old.shape[1] + offset + k, ruled & rows)
+                    place = (frame.first_column + start) * PLACES_PER_COLUMN + offset // TILE_WORDS
+                    index = (start + 1) * old.shape[1] + offset
+                    tiles = Tiles(frame.key, time, place, count, old, new, index)
+                    size = draw_tiles(noise, law.tables[start:stop], tiles, law.scratch)
+                for x in range(start, stop):
+                    for k in range(0, count, LANES):
+                        sites, rows = _sites(old, x, offset + k, frame.height)
+                        at = (x - start) * size + k
+                        ruled = load(noise, at) | obey(law.rule, *sites) & ~load(noise, half + at)
+                        store(new, (x + 1) * old.shape[1] + offset + k, ruled & rows)
         old, new = new, old
 
 
@@ -94,7 +107,7 @@ def draw_chances(old: Words, new: Words, frame: Frame, digits: Digits, chunk: Ch
             column = mix(moment + np.uint64(frame.first_column + x) * GOLDEN)
             for k in range(0, (frame.height + 63) // 64, LANES):
                 sites, rows = _sites(old, x, k, frame.height)
-                state = (lane_numbers() + k) * DIGITS * GOLDEN + column
-                black = draw(digits, np.uint64(x), sites, state, 10)
-                store(new, (x + 1) * old.shape[1] + k, black & rows)
+                state = (lane_numbers() + k) * PLACES * GOLDEN + column
+                black = draw(digits, np.uint64(x), sites, state, rows, 0)
+                store(new, (x + 1) * old.shape[1] + k, black)
         old, new = new, old

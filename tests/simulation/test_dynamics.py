@@ -60,6 +60,17 @@ def test_noisy_steps_match_across_tiles(height):
     check_noisy_run("MV", 0.8, [0.3, 0.52], height, key=5)
 
 
+@pytest.mark.parametrize(("height", "columns"), [(40, 131), (1024, 66), (1025, 19)])
+def test_a_column_draws_the_same_noise_among_many_as_alone(height, columns):
+    """The tiles are drawn in batches. This q leaves the most to the Poisson pass."""
+    model, p = "IP0.3359", np.linspace(0.4999, 0.5001, columns)
+    alone = [Strip(model, [p[x]], height=height, key=1, first_column=x) for x in range(columns)]
+    together = Strip(model, p, height=height, key=1)
+    for strip in together, *alone:
+        strip.advance(2)
+    assert np.array_equal(together.words, [strip.words[0] for strip in alone])
+
+
 @pytest.mark.parametrize("rule", ["MV", "UR"])
 @pytest.mark.parametrize("seed", range(4))
 def test_freezing_stops_at_the_even_step_of_the_cycle(rule, seed):

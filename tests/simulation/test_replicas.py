@@ -6,7 +6,7 @@ from scipy.stats import chisquare
 
 import naive_phases
 from gradlib.simulation.models import UPDATES, Model
-from gradlib.simulation.noise import TILE_WORDS, draw_noise, noise_tables
+from gradlib.simulation.noise import TILE_WORDS, draw_tile, noise_tables
 from gradlib.simulation.packed import pack
 from gradlib.simulation.replicas import Replicas
 
@@ -18,7 +18,7 @@ def opinions_of(replicas, r):
 def column_noise(model, p, key, x, r):
     noise = np.zeros(2 * TILE_WORDS, np.uint64)
     for tile in itertools.count():
-        draw_noise(noise, TILE_WORDS, noise_tables(model.q, p)[x], np.uint64(key), tile, x)
+        draw_tile(noise, noise_tables(model.q, p)[x], *map(np.uint64, (key, tile, x)))
         yield from (noise >> np.uint64(r) & np.uint64(1)).reshape(2, -1).T
 
 
