@@ -12,7 +12,7 @@ from gradlib._checks import check_choice, check_int, check_opinions
 from gradlib._limits import check_memory
 from gradlib._parallel import checkpoint
 from gradlib.geometry.diagnosis import why_doubtful, why_no_hull
-from gradlib.geometry.walk import NO_PATH, IndependentSites, next_start, walk
+from gradlib.geometry.walk import NO_PATH, IndependentSites, independent_sites, next_start, walk
 from gradlib.simulation.packed import Words, pack
 
 _STEPS_PER_CHUNK = 2**22
@@ -111,7 +111,7 @@ def _find(sites: Words | IndependentSites, columns: int, height: int) -> tuple[i
     """
     passed = np.zeros(columns, bool)
     start = columns
-    while (start := next_start(sites, columns, height, start, passed)) >= 0:
+    while (start := next_start(sites, columns, height, start, passed, NO_PATH)) >= 0:
         windings, sums = _follow(sites, columns, height, start, passed)
         if windings > 0:
             return start, sums
@@ -128,13 +128,7 @@ def independent_hull_sums(
     origin: float, g: float, *, first_column: int, columns: int, height: int, key: np.uint64
 ) -> HullSums:
     """`hull_sums` for IP with ``p = origin + g x``, drawing only the sites that the walk meets."""
-    slope = min(g, 1.0)  # any steeper gradient is clipped to the same p
-    edges = (origin + slope * first_column, origin + slope * (first_column + columns))
-    if not all(abs(p) < 7 for p in edges):
-        raise ValueError(f"the columns must lie near 0 <= p <= 1, but p spans {edges}")
-    step = round(slope * 2**60)
-    base = round(origin * 2**60) + step * first_column
-    sites = IndependentSites(np.uint64(key), base, step, first_column)
+    sites = independent_sites(origin, g, range(first_column, first_column + columns), key)
     return _find(sites, columns, check_int("height", height, minimum=1))[1]
 
 

@@ -7,13 +7,17 @@ from numba import types
 from numba.extending import overload
 from numpy.typing import NDArray
 
+from gradlib._inline import inlined
 from gradlib._jit import kernel
 from gradlib.simulation.streams import GOLDEN, mix
 
 # Headings run clockwise with y up: 0 is +y, 1 is +x, 2 is -y and 3 is -x.
 _WEST = 3
-_ROW_STEP = np.uint64(0xD1B54A32D192ED03)  # odd, and unrelated to GOLDEN
-_SHORT_WALK = 2**12
+X_STEPS, Y_STEPS = 0x0121, 0x1012  # a hexadecimal digit for each heading: its step, plus 1
+ROW_STEP = np.uint64(0xD1B54A32D192ED03)  # odd, and unrelated to GOLDEN
+# Typed, since numba would compile a callee again for each plain constant that it is given.
+_ZERO: Any = np.int64(0)
+_SHORT_WALK = np.int64(2**12)
 NO_PATH = np.empty((0, 2), np.int64)
 
 # _TURN[16 * heading + neighbours]: the first black one of left, ahead, right and back.
@@ -36,26 +40,36 @@ class IndependentSites(NamedTuple):
     first_column: int
 
 
+def independent_sites(origin: float, g: float, x: range, key: np.uint64) -> IndependentSites:
+    """The columns `x` of IP with ``p = origin + g x``."""
+    slope = min(g, 1.0)  # any steeper gradient is clipped to the same p
+    edges = (origin + slope * x.start, origin + slope * x.stop)
+    if not all(abs(p) < 7 for p in edges):
+        raise ValueError(f"the columns must lie near 0 <= p <= 1, but p spans {edges}")
+    step = round(slope * 2**60)
+    return IndependentSites(np.uint64(key), round(origin * 2**60) + step * x.start, step, x.start)
+
+
 def _site(sites: Any, x: int, y: int) -> int:
     """1 if the site is black. Only kernels call this."""
     raise NotImplementedError
 
 
-@overload(_site)
+@overload(_site, jit_options={"forceinline": True})
 def _site_for(sites: Any, x: Any, y: Any) -> Any:
     def read(sites: Any, x: Any, y: Any) -> Any:
         row = np.uint64(y)
         return np.int64(sites[np.uint64(x), row >> np.uint64(6)] >> (row & np.uint64(63))) & 1
 
     def draw(sites: Any, x: Any, y: Any) -> Any:
-        counter = np.uint64(x + sites.first_column) * GOLDEN + np.uint64(y) * _ROW_STEP
+        counter = np.uint64(x + sites.first_column) * GOLDEN + np.uint64(y) * ROW_STEP
         uniform = np.int64(mix(counter ^ sites.key) >> np.uint64(4))
         return np.int64(uniform < sites.base + sites.slope * x)
 
     return read if isinstance(sites, types.Array) else draw
 
 
-@kernel(forceinline=True)
+@inlined
 def _neighbours(sites: Any, columns: int, height: int, x: int, y: int) -> int:
     """Bit h is set if the neighbour on heading h is black. The walk cannot leave the lattice."""
     if 0 < x < columns - 1 and 0 < y < height - 1:
@@ -94,7 +108,7 @@ def walk(
     Returns (closed, walker, steps, sum of d, sum of d², least x, greatest x), d = x - start.
     """
     x, y, heading, windings = walker
-    first_step = _TURN[_neighbours(sites, columns, height, start, 0)]
+    first_step = _TURN[_neighbours(sites, columns, height, start, _ZERO)]
     steps, total, squares, least, greatest = 0, 0, 0, x, x
     closed = False
     onward: Any = np.int64(_TURN[16 * heading + _neighbours(sites, columns, height, x, y)])
@@ -106,8 +120,8 @@ def walk(
         squares += (x - start) * (x - start)
         least, greatest = min(least, x), max(greatest, x)
         heading = onward
-        x += (0x0121 >> 4 * heading & 3) - 1
-        y += (0x1012 >> 4 * heading & 3) - 1
+        x += (X_STEPS >> 4 * heading & 3) - 1
+        y += (Y_STEPS >> 4 * heading & 3) - 1
         if y < 0 or y == height:
             windings += 1 if y > 0 else -1
             y %= height
@@ -121,19 +135,19 @@ def walk(
     return closed, (x, y, heading, windings), steps, total, squares, least, greatest
 
 
-@kernel
+@kernel(_nrt=False)
 def next_start(
-    sites: Any, columns: int, height: int, before: int, passed: NDArray[np.bool_]
+    sites: Any, columns: int, height: int, before: int, passed: NDArray[np.bool_], no_path: Any
 ) -> int:
     """The next site of row 0 left of `before` whose perimeter may wrap, or -1 if there is none."""
-    no_path = np.empty((0, 2), np.int64)
     for x in range(before - 1, -1, -1):
-        if passed[x] or not _site(sites, x, 0):
+        if passed[x] or not _site(sites, x, _ZERO):
             continue
-        neighbours = _neighbours(sites, columns, height, x, 0)
+        neighbours = _neighbours(sites, columns, height, x, _ZERO)
         if neighbours == 0 or neighbours >> _WEST:  # a walk from an isolated site has no step
             continue
-        result = walk(sites, columns, height, x, (x, 0, 0, 0), _SHORT_WALK, passed, no_path)
+        walker = x, _ZERO, _ZERO, _ZERO
+        result = walk(sites, columns, height, x, walker, _SHORT_WALK, passed, no_path)
         if not result[0] or result[1][3] > 0:
             return x
     return -1

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gradlib._jit import kernel
+from gradlib._inline import inlined
 from gradlib.simulation.lanes import LANES, any_set, lane, lane_numbers, load
 from gradlib.simulation.streams import GOLDEN, mix
 
@@ -45,7 +45,7 @@ def binary_digits(chances: NDArray[np.float64]) -> Digits:
     return Digits(np.ascontiguousarray(by_place), np.ascontiguousarray(by_lane))
 
 
-@kernel(forceinline=True)
+@inlined
 def _select(sites: Any, white: Any, black: Any) -> Any:
     """Each site's bit of ``black[n]`` or ``white[n]``, by its opinion and n black neighbours."""
     own, left, right, below, above = sites
@@ -57,14 +57,14 @@ def _select(sites: Any, white: Any, black: Any) -> Any:
     return ~own & (if_white | four & white[4]) | own & (if_black | four & black[4])
 
 
-@kernel(forceinline=True, _nrt=False)
+@inlined
 def digit_at(digits: Digits, x: Any, place: Any, sites: Any) -> Any:
     """One digit of each site's chance."""
     patterns = digits.by_place[x, np.uint64(place)]
     return _select(sites, _SPELLED[patterns[0]], _SPELLED[patterns[1]])
 
 
-@kernel(forceinline=True, _nrt=False)
+@inlined
 def draw(digits: Digits, x: Any, sites: Any, state: Any, tied: Any, first: int) -> Any:
     """Which of the `tied` sites turn black, going on from place `first`. For words or lanes."""
     black = tied ^ tied
@@ -77,14 +77,14 @@ def draw(digits: Digits, x: Any, sites: Any, state: Any, tied: Any, first: int) 
     return black
 
 
-@kernel(forceinline=True, _nrt=False)
+@inlined
 def _spell(patterns: Any) -> Any:
     none, one, two = 8 * patterns[0], 8 * patterns[1], 8 * patterns[2]
     three, four = load(_SPELLED, 8 * patterns[3]), load(_SPELLED, 8 * patterns[4])
     return load(_SPELLED, none), load(_SPELLED, one), load(_SPELLED, two), three, four
 
 
-@kernel(forceinline=True, _nrt=False)
+@inlined
 def draw_word(digits: Digits, x: Any, sites: Any, state: np.uint64) -> Any:
     """What `draw` gives for a single word, but sooner: each lane compares three leading places."""
     states = lane_numbers() * _PLACES_PER_LANE * GOLDEN + state

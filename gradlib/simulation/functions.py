@@ -78,7 +78,11 @@ def _ask(function: Function, label: str, p: NDArray[np.float64]) -> NDArray[np.f
                 chance: Any = function(own, black_neighbours, value)
             except Exception as error:
                 raise ValueError(f"{call()} raised {type(error).__name__}: {error}") from error
-            if isinstance(chance, np.ndarray | np.generic) and chance.ndim == 0:
+            if (
+                isinstance(chance, np.ndarray | np.generic)
+                and chance.ndim == 0
+                and not np.ma.is_masked(chance)
+            ):
                 chance = chance.item()
             if not isinstance(chance, float | Real):
                 raise TypeError(f"{call()} must return a probability, got {chance!r:.60}")

@@ -1,7 +1,7 @@
 """Four 64-bit words that a kernel can treat as one number.
 
 LLVM will not vectorise a loop that carries a random generator's state, so the kernels say
-it outright. ``load`` returns a value with ``+ * & | ^ ~ << >>`` acting on each lane, and a
+it outright. ``load`` returns a value with ``+ - * & | ^ ~ << >>`` acting on each lane, and a
 plain integer operand stands for four copies of itself. LLVM lowers this to whatever the
 processor has, with the same bits on all of them.
 """
@@ -26,6 +26,7 @@ class _LanesType(types.Type):
     # The operators are defined here, where the kernel cache's fingerprint can see them.
     instructions = (
         (operator.add, "add"),
+        (operator.sub, "sub"),
         (operator.mul, "mul"),
         (operator.and_, "and_"),
         (operator.or_, "or_"),

@@ -8,7 +8,7 @@ import numpy as np
 from numba import cloudpickle
 from numpy.typing import ArrayLike, NDArray
 
-from gradlib._checks import check_choice, check_probability
+from gradlib._checks import as_array, check_choice, check_probability
 from gradlib.simulation.functions import KNOWN, PROBES, RULE_NAME, Function, register, tabulate
 
 RULES = ("IP", "MV", "UR")
@@ -148,7 +148,8 @@ def _check_rule(rule: Any) -> str:
 
 def check_columns(p: ArrayLike, columns: int | None = None) -> NDArray[np.float64]:
     """A copy of the columns' probabilities as an array of floats."""
-    p = np.array(p, dtype=float)
+    given, masked = as_array("p", p)
+    p = np.where(masked, np.nan, given.astype(float))
     if p.size == 0 or p.shape != (columns or p.size,) or not np.all((p >= 0) & (p <= 1)):
         raise ValueError("p must hold one probability in [0, 1] for each column")
     return p

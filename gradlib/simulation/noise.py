@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gradlib._inline import inlined
 from gradlib._jit import kernel
 from gradlib.simulation.lanes import (
     LANES,
@@ -68,7 +69,7 @@ class Tiles(NamedTuple):
     words: int  # to draw of each
     old: Words
     new: Words
-    index: int  # of the first tile's first word in the lattices
+    start: int  # the flat index of its first word in the lattices
 
 
 def noise_tables(q: float, p: NDArray[np.float64], height: int = 64 * TILE_WORDS) -> NDArray[Any]:
@@ -96,7 +97,7 @@ def noise_scratch() -> Words:
     return aligned_zeros(_LIST + 8 * MOST_WORDS)
 
 
-@kernel(forceinline=True)
+@inlined
 def _seeds(sample: Any, time: Any, place: Any) -> Any:
     """A tile's hash, the state of its hits' generator, and the 53 bits that count its hits."""
     tile = mix(sample + place * GOLDEN)
@@ -104,7 +105,7 @@ def _seeds(sample: Any, time: Any, place: Any) -> Any:
     return tile, state, mix(state) >> np.uint64(11)
 
 
-@kernel(forceinline=True)
+@inlined
 def _generator(sample: Any, time: Any, tile: Any) -> Any:
     """A state that no two tiles share: its map from (key, place, time, lane) is one to one."""
     a = mix((lane_numbers() + time * _EIGHT) * GOLDEN + tile)
@@ -112,7 +113,7 @@ def _generator(sample: Any, time: Any, tile: Any) -> Any:
     return a, b, mix(b + sample)
 
 
-@kernel(forceinline=True, _nrt=False)
+@inlined
 def _compare_bytes(halves: Any, at: int, generator: Any, limits: Any) -> Any:
     """Draw 32 sites by SFC64, less the counter that guards its period: 128 draws need none."""
     a, b, c = generator
@@ -122,15 +123,15 @@ def _compare_bytes(halves: Any, at: int, generator: Any, limits: Any) -> Any:
     return b ^ (b >> 11), c + (c << 3), ((c << 24) | (c >> 40)) + random
 
 
-@kernel(forceinline=True)
+@inlined
 def _hit(state: Any, table: Any, half: int) -> Any:
     """The bit that a hit sets, by SplitMix64: in the first half, or `half` words further on."""
     draw = mix(state)
-    is_second = ~((draw >> np.uint64(12)) + ~table.first_share + _ONE) >> np.uint64(63)
+    is_second = ~((draw >> np.uint64(12)) - table.first_share) >> np.uint64(63)
     return (draw & np.uint64(table.row_mask)) + is_second * np.uint64(64 * half)
 
 
-@kernel(forceinline=True, _nrt=False)
+@inlined
 def _name_outcomes(noise: Words, start: int, stop: int, likeliest: int) -> None:
     """Turn the two rarer outcomes into (forced black, noisy)."""
     half = len(noise) >> 1
@@ -162,14 +163,14 @@ def draw_tile(noise: Words, table: Any, key: np.uint64, time: np.uint64, place: 
     _name_outcomes(noise, 0, TILE_WORDS, table.likeliest)
 
 
-@kernel(_nrt=False)
+@inlined
 def draw_tiles(noise: Words, tables: NDArray[Any], tiles: Tiles, scratch: Words) -> int:
     """`draw_tile` for each table. Returns the words from one tile to the next in `noise`.
 
     Each stage covers all the tiles before the next begins. The processor can then overlap
     their long chains of arithmetic, and has few loops whose length it must guess.
     """
-    count, size = len(tables), max(LANES, (np.int64(tables[0].row_mask) + 1) >> 6)
+    count, size = len(tables), max(LANES, (int(tables[0].row_mask) + 1) >> 6)
     sample, time, place = mix(tiles.key), np.uint64(tiles.time), tiles.place
     words, stride = tiles.words, tiles.old.shape[1]
     for j in range(0, count, LANES):
@@ -188,7 +189,7 @@ def draw_tiles(noise: Words, tables: NDArray[Any], tiles: Tiles, scratch: Words)
         k = min(j + 1, count - 1)
         (one, limits), (other, others) = _resume(scratch, tables, j), _resume(scratch, tables, k)
         for word in range(0, words, LANES):
-            at = tiles.index + j * stride + word  # memory is idle here, so fetch what comes next
+            at = tiles.start + j * stride + word  # memory is idle here, so fetch what comes next
             prefetch(tiles.old, at + stride)
             prefetch(tiles.old, at + 2 * stride)
             prefetch(tiles.new, at)
@@ -198,7 +199,7 @@ def draw_tiles(noise: Words, tables: NDArray[Any], tiles: Tiles, scratch: Words)
                 other = _compare_bytes(halves, 2 * k * size + i, other, others)
 
     _count_hits(tables, scratch)
-    end = _LIST
+    end: Any = _LIST
     for j in range(count):
         state, at = (lane_numbers() + 1) * GOLDEN + scratch[np.uint64(_STATE + j)], end
         end += np.int64(scratch[np.uint64(_COUNT + j)])
@@ -215,14 +216,14 @@ def draw_tiles(noise: Words, tables: NDArray[Any], tiles: Tiles, scratch: Words)
     return size
 
 
-@kernel(forceinline=True, _nrt=False)
+@inlined
 def _resume(scratch: Words, tables: NDArray[Any], j: int) -> Any:
     at, table = _LIST + 3 * LANES * j, tables[np.uint64(j)]
     generator = load(scratch, at), load(scratch, at + LANES), load(scratch, at + 2 * LANES)
     return generator, (table.first_below, table.either_below)
 
 
-@kernel(forceinline=True, _nrt=False)
+@inlined
 def _count_hits(tables: NDArray[Any], scratch: Words) -> None:
     """Replace each tile's random bits by its number of hits. A finished tile stays finished."""
     real = scratch.view(np.float64)

@@ -11,7 +11,6 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from gradlib._jit import kernel
 from gradlib._limits import check_memory
 from gradlib._parallel import checkpoint
 from gradlib.simulation.lanes import LANES
@@ -72,11 +71,6 @@ def trailing_zeros(_: Any, word: Any) -> Any:
     return types.int64(types.uint64), generate
 
 
-@kernel
 def count_black(words: Words) -> NDArray[np.int64]:
     """The number of black sites in each column."""
-    counts = np.zeros(len(words), np.int64)
-    for x in range(len(words)):
-        for word in words[x]:
-            counts[x] += popcount(word)
-    return counts
+    return np.bitwise_count(words).sum(axis=1, dtype=np.int64)

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gradlib._checks import check_choice, check_int
+from gradlib._inline import inlined
 from gradlib._jit import kernel
 from gradlib._limits import check_memory
 from gradlib._parallel import checkpoint
@@ -152,7 +153,7 @@ class Replicas:
             self._now, self._spare = self._spare, self._now
 
 
-@kernel(forceinline=True, _nrt=False)
+@inlined
 def _sites(old: Words, x: Any, y: Any, periodic_x: bool) -> Any:
     """The words (own, left, right, below, above)."""
     last, top = np.uint64(old.shape[0] - 3), np.uint64(old.shape[1] - 1)
@@ -162,7 +163,7 @@ def _sites(old: Words, x: Any, y: Any, periodic_x: bool) -> Any:
     return old[x, y], old[left, y], old[right, y], old[x, below], old[x, above]
 
 
-@kernel(forceinline=True, _nrt=False)
+@inlined
 def _prefetch_around(old: Words, x: Any, y: Any) -> None:
     height = np.uint64(old.shape[1])
     prefetch(old, x * height + y - height)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gradlib._inline import inlined
 from gradlib._jit import kernel
 from gradlib.simulation.chances import PLACES, Digits, draw
 from gradlib.simulation.lanes import LANES, lane_numbers, load, store
@@ -45,13 +46,13 @@ class Chunk(NamedTuple):
     stop: int
 
 
-@kernel(forceinline=True, _nrt=False)
+@inlined
 def _join_edges(old: Words) -> None:
     for k in range(old.shape[1]):
         old[0, k], old[-1, k] = old[-2, k], old[1, k]
 
 
-@kernel(forceinline=True, _nrt=False)
+@inlined
 def _sites(old: Words, x: int, k: int, height: int) -> Any:
     """Lanes of (own, left, right, below, above) from word k of column x, and which are rows."""
     stride, last, top_row = old.shape[1], (height - 1) >> 6, np.uint64((height - 1) & 63)

@@ -191,6 +191,16 @@ def test_the_function_gets_plain_scalars():
     assert gl.Model(rule).chances(np.float32([0.123])).all()
 
 
+@pytest.mark.parametrize("one", [True, np.True_, np.array(1.0), Fraction(1), 1 + 1e-15])
+def test_a_chance_may_be_any_kind_of_number(one):
+    assert np.all(gl.Model(lambda *_: one).chances(p for p in (0.1, 0.2)) == 1)
+
+
+def test_a_masked_p_is_refused():
+    with pytest.raises(ValueError, match="p must"):
+        gl.Model("MV").chances(np.ma.masked_equal([0.1, 0.2], 0.2))
+
+
 def defined(source, **scope):
     exec(source, scope)
     return scope["rule"], scope
@@ -276,6 +286,7 @@ def test_another_process_unpickles_a_closure_and_gives_a_function_the_same_name(
         (lambda own, n, p: math.nan, ValueError, "got nan"),
         (lambda own, n, p: None, TypeError, "must return a probability, got None"),
         (lambda own, n, p: "0.5", TypeError, "must return a probability"),
+        (lambda own, n, p: np.ma.masked, TypeError, "must return a probability"),
         (lambda own, n, p: np.ones(2), TypeError, "must return a probability"),
         (lambda own, n, p: random.random() < 0.5, ValueError, "two answers"),
         (lambda own, n, p: 2 * (0.1234 < p < 0.1236), ValueError, "p=0.1235"),
