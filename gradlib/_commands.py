@@ -4,7 +4,9 @@ The paper's modules are slow to import, so only the commands that need them do.
 """
 
 import json
+import math
 import secrets
+import textwrap
 from argparse import Namespace
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -12,8 +14,10 @@ from pathlib import Path
 import gradlib
 import gradpaper
 from gradlib._checks import check_int, check_positive
+from gradlib.analysis.estimates import Estimate
 from gradlib.cli import log
-from gradlib.simulation.models import as_model
+from gradlib.measurement.hull_statistics import HullStatistics
+from gradlib.simulation.models import Model, as_model
 from gradlib.study import runner, store
 from gradlib.study import verify as verification
 from gradlib.study.records import read_records
@@ -30,27 +34,48 @@ def _check_workers(workers: int | None) -> None:
         check_int("workers", workers, minimum=1, maximum=4096)
 
 
-def hull(args: Namespace) -> int:
+def _model(args: Namespace) -> Model:
     model = as_model(args.model)
-    model = replace(model, update=args.update or model.update)
+    return replace(model, update=args.update or model.update)
+
+
+def _estimates(found: HullStatistics) -> dict[str, Estimate]:
+    return {name: getattr(found, name) for name in ("width", "length_per_row", "centre")}
+
+
+def _print_json(**fields: object) -> None:
+    def numbers(estimate: Estimate) -> dict[str, float | None]:
+        return {k: x if math.isfinite(x) else None for k, x in asdict(estimate).items()}
+
+    print(json.dumps(fields | {"gradlib": gradlib.__version__}, indent=2, default=numbers))
+
+
+def hull(args: Namespace) -> int:
+    model, setting = _model(args), {"precision": args.precision, "seed": args.seed}
     _check_workers(args.workers)
-    found = gradlib.measure_hull(
-        model,
-        args.g,
-        precision=args.precision,
-        seed=args.seed,
-        workers=args.workers,
-        progress=True,
-    )
-    estimates = {name: getattr(found, name) for name in ("width", "length_per_row", "centre")}
+    estimates = _estimates(gradlib.measure_hull(model, args.g, workers=args.workers, **setting))
     if args.json:
-        setting = {"model": model.name, "g": args.g, "precision": args.precision, "seed": args.seed}
-        numbers = {name: asdict(estimate) for name, estimate in estimates.items()}
-        print(json.dumps(setting | numbers | {"gradlib": gradlib.__version__}, indent=2))
+        _print_json(model=model.name, g=args.g, **setting, **estimates)
     else:
         print(f"{model.name} at g = {args.g:g}, seed {args.seed}")
         for name, estimate in estimates.items():
             print(f"{name.replace('_', ' '):16}{estimate}")
+    return 0
+
+
+def classify(args: Namespace) -> int:
+    model, setting = _model(args), {"effort": args.effort, "seed": args.seed}
+    _check_workers(args.workers)
+    found = gradlib.classify(model, workers=args.workers, **setting)
+    if args.json:
+        hulls = [{"g": g, **_estimates(each)} for g, each in found.hulls.items()]
+        verdict = {name: getattr(found, name) for name in ("kind", "a", "b", "reason")}
+        _print_json(model=model.name, **setting, **verdict, hulls=hulls)
+    else:
+        print(f"{model.name}, seed {args.seed}: {found.kind}")
+        if math.isfinite(found.a.value):
+            print(f"a = {found.a} for the width, and b = {found.b} for the length")
+        print(textwrap.fill(found.reason, 80))
     return 0
 
 

@@ -19,6 +19,7 @@ _SHARED_OPTIONS: dict[str, dict] = {
         "choices": ("synchronous", "sequential"),
         "help": "order of updates (default: synchronous)",
     },
+    "--seed": {"type": int, "default": 1, "help": "fixes the result (default: 1)"},
     "--workers": {"type": int, "metavar": "N", "help": "threads to use (default: every core)"},
     "--results": {
         "metavar": "DIR",
@@ -71,8 +72,14 @@ def _parser() -> argparse.ArgumentParser:
     hull.add_argument(
         "--precision", type=float, default=0.01, help="relative error of the width (default: 0.01)"
     )
-    hull.add_argument("--seed", type=int, default=1, help="fixes the result (default: 1)")
-    share(hull, "--workers", "--json")
+    share(hull, "--seed", "--workers", "--json")
+
+    classify = command("classify", "tell whether a model's front is smooth or a percolation hull")
+    share(classify, "--model", "--update")
+    classify.add_argument(
+        "--effort", type=float, default=1.0, help="work to spend (default: 1, up to a minute)"
+    )
+    share(classify, "--seed", "--workers", "--json")
 
     run = command("reproduce", "run every measurement, then write figures and verdicts")
     run.add_argument(

@@ -27,6 +27,10 @@ from gradlib import _commands, _jit, cli
         ("hull --model MV1 --g 0.01 --precision 0", "precision must be"),
         ("hull --model MV1 --g 0.01 --seed -1", "seed must be"),
         ("hull --model MV1 --g 0.01 --update sideways", "--update"),
+        ("classify", "--model"),
+        ("classify --model MV1 --effort -1", "effort must be"),
+        ("classify --model MV1 --workers 0", "workers must be"),
+        ("reproduce --preset quick --out new --wait 0", "wait must be"),
         ("reproduce --out new", "--preset"),
         ("reproduce --preset huge --out new", "--preset"),
         ("reproduce --preset quick --out new --only sport", "topic must be"),
@@ -65,6 +69,21 @@ def test_hull_prints_what_the_library_measures(options, model, capsys):
         assert gradlib.Estimate(**found[name]) == getattr(expected, name)
     assert cli.main(command) == 0
     assert str(expected.width) in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("effort", "decides"), [(0.01, True), (1e-9, False)])
+def test_classify_prints_what_the_library_finds(effort, decides, capsys):
+    command = shlex.split(f"classify --model ip --seed 4 --effort {effort}")
+    expected = gradlib.classify("IP", seed=4, effort=effort)
+    assert cli.main([*command, "--json"]) == 0
+    found = json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
+    assert (found["kind"], found["reason"]) == (expected.kind, expected.reason)
+    assert found["a"]["value"] == (expected.a.value if decides else None)
+    assert [hull["g"] for hull in found["hulls"]] == list(expected.hulls)
+    assert cli.main(command) == 0
+    text = capsys.readouterr().out
+    assert text.startswith(f"IP, seed 4: {expected.kind}\n")
+    assert (f"a = {expected.a}" in text) == decides
 
 
 def test_claims_says_what_it_left_out_and_keeps_stdout_for_json(tmp_path, monkeypatch, capsys):
@@ -111,7 +130,7 @@ def test_a_command_says_once_that_it_is_compiling(monkeypatch, tmp_path, capsys)
         assert capsys.readouterr().err.count("gradlib: compiling") == expected
 
 
-@pytest.mark.parametrize("command", ["hull", "claims", "reproduce", "verify", "pack"])
+@pytest.mark.parametrize("command", ["hull", "classify", "claims", "reproduce", "verify", "pack"])
 def test_the_manual_covers_every_option(command, capsys):
     with pytest.raises(SystemExit):
         cli.main([command, "--help"])

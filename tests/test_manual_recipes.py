@@ -97,6 +97,9 @@ def test_every_command_line(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(gradpaper, "ARCHIVE", tmp_path / "book/gradpaper/archive")
     hull = gradlib.measure_hull("MV1", 0.05, precision=0.05)
     monkeypatch.setattr(gradlib, "measure_hull", lambda *_, **__: hull)
+    monkeypatch.setattr(
+        gradlib, "classify", lambda model, real=gradlib.classify, **_: real(model, effort=1e-9)
+    )
     monkeypatch.chdir(tmp_path)
     install_programs(tmp_path)
     (tmp_path / "tests/paper").mkdir(parents=True)
