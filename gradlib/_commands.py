@@ -11,12 +11,13 @@ from argparse import Namespace
 from dataclasses import asdict, replace
 from pathlib import Path
 
-import gradlib
 import gradpaper
+from gradlib import __version__
 from gradlib._checks import check_int, check_positive
 from gradlib.analysis.estimates import Estimate
 from gradlib.cli import log
-from gradlib.measurement.hull_statistics import HullStatistics
+from gradlib.measurement import classification
+from gradlib.measurement.hull_statistics import HullStatistics, measure_hull
 from gradlib.simulation.models import Model, as_model
 from gradlib.study import runner, store
 from gradlib.study import verify as verification
@@ -47,13 +48,13 @@ def _print_json(**fields: object) -> None:
     def numbers(estimate: Estimate) -> dict[str, float | None]:
         return {k: x if math.isfinite(x) else None for k, x in asdict(estimate).items()}
 
-    print(json.dumps(fields | {"gradlib": gradlib.__version__}, indent=2, default=numbers))
+    print(json.dumps(fields | {"gradlib": __version__}, indent=2, default=numbers))
 
 
 def hull(args: Namespace) -> int:
     model, setting = _model(args), {"precision": args.precision, "seed": args.seed}
     _check_workers(args.workers)
-    estimates = _estimates(gradlib.measure_hull(model, args.g, workers=args.workers, **setting))
+    estimates = _estimates(measure_hull(model, args.g, workers=args.workers, **setting))
     if args.json:
         _print_json(model=model.name, g=args.g, **setting, **estimates)
     else:
@@ -66,7 +67,7 @@ def hull(args: Namespace) -> int:
 def classify(args: Namespace) -> int:
     model, setting = _model(args), {"effort": args.effort, "seed": args.seed}
     _check_workers(args.workers)
-    found = gradlib.classify(model, workers=args.workers, **setting)
+    found = classification.classify(model, workers=args.workers, **setting)
     if args.json:
         hulls = [{"g": g, **_estimates(each)} for g, each in found.hulls.items()]
         verdict = {name: getattr(found, name) for name in ("kind", "a", "b", "reason")}

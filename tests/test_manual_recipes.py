@@ -14,7 +14,7 @@ import pytest
 import gradlib
 import gradpaper
 import toy_study as toy
-from gradlib import cli
+from gradlib import _commands, cli
 from gradlib.study import compute, load_results
 from gradpaper import presets, report
 
@@ -96,10 +96,9 @@ def test_every_command_line(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(report, "FIGURES", {"clusters": figures})
     monkeypatch.setattr(gradpaper, "ARCHIVE", tmp_path / "book/gradpaper/archive")
     hull = gradlib.measure_hull("MV1", 0.05, precision=0.05)
-    monkeypatch.setattr(gradlib, "measure_hull", lambda *_, **__: hull)
-    monkeypatch.setattr(
-        gradlib, "classify", lambda model, real=gradlib.classify, **_: real(model, effort=1e-9)
-    )
+    monkeypatch.setattr(_commands, "measure_hull", lambda *_, **__: hull)
+    kind = gradlib.classify("MV1", effort=1e-9)
+    monkeypatch.setattr(_commands.classification, "classify", lambda *_, **__: kind)
     monkeypatch.chdir(tmp_path)
     install_programs(tmp_path)
     (tmp_path / "tests/paper").mkdir(parents=True)
