@@ -65,7 +65,7 @@ _MOVED = {
         "interface": "gradpaper.interface.claims",
         "cluster_sizes": "gradpaper.clusters.sizes",
         "largest_cluster": "gradpaper.clusters.squares",
-        "clusters": "gradpaper.clusters.claims",
+        "clusters": "gradpaper.clusters.claims gradpaper.clusters.exponents",
         "first_order": "gradpaper.phases.first_order",
         "ordering": "gradpaper.phases.ordering",
         "regimes": "gradpaper.phases.regimes",

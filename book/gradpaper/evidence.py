@@ -1,6 +1,7 @@
 """What the topics share in planning their tasks and in reading their records."""
 
 import math
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gradlib._checks import check_int
-from gradlib.analysis.estimates import Estimate
+from gradlib.analysis.estimates import Estimate, FitWarning
 from gradlib.analysis.power_law import PowerLaw, fit_power_law
 from gradlib.study.tasks import SEEDS, Record, Results, Task
 
@@ -76,7 +77,8 @@ def limiting_power(
     """`sign` times the exponent under a prior on the corrections, or `UNKNOWN`."""
     if len(estimates) < _FEWEST_POINTS:
         return UNKNOWN
-    found = exponent_of(fit_power_law(x, estimates, correction=corrections, limit=limit))
+    with warnings.catch_warnings(action="ignore", category=FitWarning):
+        found = exponent_of(fit_power_law(x, estimates, correction=corrections, limit=limit))
     return Estimate(sign * found.value, found.error)
 
 

@@ -1,11 +1,12 @@
 """The tables of the book's verdict page. They are Markdown, so their links work in Lab as well."""
 
+import html
 import re
 from collections.abc import Iterable, Sequence
 
 from gradlib.display.notebook import publish, say
-from gradlib.study.verdicts import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, Claim
-from gradpaper.score import PAPER_CLAIMS
+from gradlib.study.verdicts import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, TEST, Claim
+from gradpaper.score import headlines
 from gradpaper.verdict_table import escape, ours
 
 _MARKS = {REPRODUCED: ("yes", "✓"), NOT_REPRODUCED: ("no", "✗"), INCONCLUSIVE: ("open", "?")}
@@ -22,6 +23,13 @@ _STYLE = """<style>
 .verdict-mark.yes { background: #00785a; }
 .verdict-mark.no { background: #b84a00; }
 .verdict-mark.open { background: #6b7280; }
+.verdict-mark.minor { opacity: 0.45; }
+.verdict-score :is(td, th) { padding-block: 0.12em !important; }
+.verdict-fold { margin: 0 !important; padding: 0.2em 0; border-bottom: 1px solid #8884; }
+.verdict-fold > summary { cursor: pointer; }
+.verdict-fold > summary > span { float: right; font-size: 0.8em; }
+.verdict-fold > summary::after { content: ""; display: block; clear: both; }
+.verdict-fold > summary .verdict-mark { margin-left: 2px; }
 .verdict-rows th:nth-child(n + 2) { width: 16%; }
 .verdict-rows th:last-child { width: 21%; }
 @media (max-width: 600px) {
@@ -51,43 +59,43 @@ def typeset(text: str) -> str:
     return re.sub(r"(?<=\w)\\_([a-z]+)", r"<sub>\1</sub>", text)
 
 
-def mark(verdict: str) -> str:
-    """A coloured tick, cross or question mark."""
+def mark(verdict: str, *, minor: bool = False) -> str:
+    """A coloured tick, cross or question mark. A `minor` one is pale."""
     name, sign = _MARKS[verdict]
+    name += " minor" * minor
     return f'<span class="verdict-mark {name}" role="img" aria-label="{verdict}">{sign}</span>'
+
+
+def _table(head: Sequence[str], rows: Iterable[Sequence[str]], kind: str) -> str:
+    lines = [f"| {' | '.join(cells)} |" for cells in (head, ["---"] * len(head), *rows)]
+    return "\n".join([f'<div class="verdict-table verdict-{kind}">', "", *lines, "", "</div>"])
 
 
 def show_table(head: Sequence[str], rows: Iterable[Sequence[str]], *, kind: str = "plain") -> None:
     """Show cells of Markdown. The `kind` ``"numbers"`` shrinks on a phone, and ``"rows"`` folds."""
-    lines = [f"| {' | '.join(cells)} |" for cells in (head, ["---"] * len(head), *rows)]
-    say("\n".join([f'<div class="verdict-table verdict-{kind}">', "", *lines, "", "</div>"]))
-
-
-def _grouped(claims: list[Claim]) -> dict[str, list[Claim]]:
-    """The paper's claims by title, and the extensions by chapter."""
-    groups: dict[str, list[Claim]] = {}
-    for claim in claims:
-        chapter = claim.chapter.replace("-", " ").capitalize()
-        title = chapter if claim.extension else PAPER_CLAIMS[claim.family]
-        groups.setdefault(title, []).append(claim)
-    return groups
+    say(_table(head, rows, kind))
 
 
 def show_scorecard(claims: list[Claim]) -> None:
-    """One line for each claim, with one mark for each of its tests."""
+    """One line and one verdict for each of the paper's claims."""
     show_table(
-        ("The paper's claim", "Our tests"),
+        ("The paper's claim", "Verdict", "Passed"),
         (
-            (f"[{title}]({rows[0].chapter}.ipynb)", " ".join(mark(row.verdict) for row in rows))
-            for title, rows in _grouped(claims).items()
+            (
+                f"[{typeset(line.title)}]({line.rows[0].chapter}.ipynb)",
+                f"{mark(line.verdict)}\xa0{line.verdict}",
+                line.basis,
+            )
+            for line in headlines(claims)
         ),
+        kind="score",
     )
 
 
 def _cells(claim: Claim) -> tuple[str, ...]:
     word = _EXTENSION_WORDS.get(claim.verdict, claim.verdict) if claim.extension else claim.verdict
     link = f"[{escape(claim.id)}]({claim.chapter}.ipynb)"
-    small_print = f"Criterion: {typeset(claim.criterion)} · {link}"
+    small_print = f"**{claim.role.capitalize()}.** Criterion: {typeset(claim.criterion)} · {link}"
     return (
         f"{typeset(claim.statement)}<small>{small_print}</small>",
         typeset(claim.paper),
@@ -96,8 +104,18 @@ def _cells(claim: Claim) -> tuple[str, ...]:
     )
 
 
-def show_claims(claims: list[Claim]) -> None:
-    """Every field of these rows, in one table for each claim."""
-    for title, rows in _grouped(claims).items():
-        source = "Expected" if rows[0].extension else "Paper"
-        show_table((title, source, "Ours", "Verdict"), map(_cells, rows), kind="rows")
+def show_claims(claims: list[Claim], *, folded: bool = False) -> None:
+    """Every field of these rows, in one table for each claim. Extensions go by chapter."""
+    groups = {line.title: line.rows for line in headlines(claims)}
+    for claim in claims:
+        if claim.extension:
+            groups.setdefault(claim.chapter.replace("-", " ").capitalize(), []).append(claim)
+    for title, rows in groups.items():
+        head = ("" if folded else typeset(title), "Expected" if rows[0].extension else "Paper")
+        table = _table((*head, "Ours", "Verdict"), map(_cells, rows), "rows")
+        if folded:
+            marks = "".join(mark(row.verdict, minor=row.role != TEST) for row in rows)
+            name = html.escape(title).replace("_f", "<sub>f</sub>")
+            summary = f"<summary>{name} <span>{marks}</span></summary>"
+            table = f'<details class="verdict-fold">{summary}\n\n{table}\n\n</details>'
+        say(table)

@@ -3,10 +3,10 @@
 import json
 import re
 import textwrap
-from collections import Counter
 from dataclasses import asdict
 
-from gradlib.study.verdicts import VERDICTS, Claim
+from gradlib.study.verdicts import Claim
+from gradpaper.score import headlines, tally
 
 _WIDEST_COLUMN = 30
 
@@ -16,16 +16,10 @@ def ours(claim: Claim) -> str:
     return "–" if claim.measured is None else str(claim.measured)
 
 
-def tally(claims: list[Claim]) -> str:
-    """How many rows got each verdict, in words."""
-    counts = Counter(claim.verdict for claim in claims)
-    return ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS)
-
-
 def _parts(claims: list[Claim]) -> list[tuple[str, str, list[Claim]]]:
     """The title, the name of the column that we compare with, and the rows of each table."""
     parts = [
-        ("The paper's claims", "paper", [claim for claim in claims if not claim.extension]),
+        ("Their rows", "paper", [claim for claim in claims if not claim.extension]),
         ("Beyond the paper", "expected", [claim for claim in claims if claim.extension]),
     ]
     return [part for part in parts if part[2]]
@@ -39,15 +33,21 @@ def as_json(claims: list[Claim]) -> str:
 def as_text(claims: list[Claim], *, criteria: bool = False) -> str:
     """Aligned columns for a terminal. `criteria` adds each row's statement and criterion."""
     blocks = []
+    if leading := headlines(claims):
+        width = max(len(line.title) for line in leading)
+        lines = [f"The paper's {len(leading)} claims: {tally(leading)}", ""]
+        lines += [f"{line.title:{width}}  {line.verdict:14}  {line.basis}" for line in leading]
+        blocks.append("\n".join(lines) + "\n")
     for title, source, rows in _parts(claims):
-        table = [("claim", source, "ours", "verdict")]
-        table += [(row.id, row.paper, ours(row), row.verdict) for row in rows]
-        name, theirs, value, _ = (max(map(len, column)) for column in zip(*table, strict=True))
+        table = [("claim", source, "ours", "role", "verdict")]
+        table += [(row.id, row.paper, ours(row), row.role, row.verdict) for row in rows]
+        name, theirs, value, *_ = (max(map(len, column)) for column in zip(*table, strict=True))
         theirs = min(theirs, _WIDEST_COLUMN)
-        lines = [f"{title}: {tally(rows)}", ""]
+        lines = [title, ""]
         for cells, row in zip(table, [None, *rows], strict=True):
             first, *rest = textwrap.wrap(cells[1], theirs) or [""]
-            lines.append(f"{cells[0]:{name}}  {first:{theirs}}  {cells[2]:{value}}  {cells[3]}")
+            numbers = f"{first:{theirs}}  {cells[2]:{value}}"
+            lines.append(f"{cells[0]:{name}}  {numbers}  {cells[3]:7}  {cells[4]}")
             lines += [f"{'':{name}}  {more}" for more in rest]
             if criteria and row:
                 for note in (row.statement, f"Criterion: {row.criterion}"):
@@ -66,11 +66,15 @@ def escape(text: str) -> str:
 def as_markdown(claims: list[Claim]) -> str:
     """A page with every field of every row."""
     lines = ["# Verdicts"]
+    if leading := headlines(claims):
+        lines += ["", f"## The paper's {len(leading)} claims", "", f"{tally(leading)}.", ""]
+        lines += ["| claim | verdict | passed |", "|---" * 3 + "|"]
+        lines += [f"| {escape(line.title)} | {line.verdict} | {line.basis} |" for line in leading]
     for title, source, rows in _parts(claims):
-        lines += ["", f"## {title}", "", f"{tally(rows)}.", ""]
-        lines += [f"| id | claim | {source} | ours | criterion | verdict | chapter |"]
-        lines += ["|---" * 7 + "|"]
+        lines += ["", f"## {title}", ""]
+        lines += [f"| id | claim | {source} | ours | criterion | role | verdict | chapter |"]
+        lines += ["|---" * 8 + "|"]
         for r in rows:
-            cells = (r.id, r.statement, r.paper, ours(r), r.criterion, r.verdict, r.chapter)
+            cells = (r.id, r.statement, r.paper, ours(r), r.criterion, r.role, r.verdict, r.chapter)
             lines.append(f"| {' | '.join(map(escape, cells))} |")
     return "\n".join(lines) + "\n"

@@ -2,153 +2,173 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
-import numpy as np
-
-from gradlib.analysis.collapse import NoOverlapError
 from gradlib.analysis.estimates import Estimate
-from gradlib.simulation.models import PAPER_MODELS, THE_FOUR
+from gradlib.simulation.models import THE_FOUR
 from gradlib.study.tasks import Results
-from gradlib.study.verdicts import Claim
-from gradpaper.clusters.sizes import cutoff_exponent, late_growth, size_exponent, tail_exponent
-from gradpaper.clusters.squares import (
-    collapse_exponents,
-    fractal_dimension,
-    largest_curves,
-    quality_map,
+from gradlib.study.verdicts import CONTROL, DERIVED, TEST, Claim
+from gradpaper.clusters import sizes, squares, tori
+from gradpaper.clusters.exponents import (
+    CUTOFF_EXPONENT,
+    FRACTAL_DIMENSION,
+    IPT_CUTOFF_EXPONENT,
+    IPT_DIMENSION,
+    IPT_SIZE_EXPONENT,
+    LENGTH_SCALE,
+    SIZE_EXPONENT,
 )
-from gradpaper.rules import SIGMAS, compare, judge
+from gradpaper.evidence import or_unknown
+from gradpaper.hull.findings import hull_curve, limiting_exponents, nu_from_width
+from gradpaper.rules import SIGMAS, agrees, all_of, compare, exceeds, inside, judge, refutation
 
-# Ordinary percolation in two dimensions.
-FRACTAL_DIMENSION, SIZE_EXPONENT, CUTOFF_EXPONENT, LENGTH_SCALE = 91 / 48, 187 / 91, 13 / 12, 4 / 7
-# Invasion percolation with trapping, as the paper quotes it.
-IPT_DIMENSION, IPT_SIZE_EXPONENT = Estimate(1.831, 0.003), Estimate(1.89, 0.01)
+LEVEL = CUTOFF_EXPONENT / 10  # growth slower than this counts as levelling off
+REJECTION_SIGMAS = 5
+WRAPPING_RESOLUTION = 0.01  # relative. No rival class has a published value.
 
-_LEVEL = CUTOFF_EXPONENT / 10  # growth slower than this counts as levelling off
-_REJECTION_SIGMAS = 5
+_on_dimension = partial(compare, chapter="fractal-dimension")
+_on_sizes = partial(compare, chapter="cluster-sizes")
 
 
 def claims(results: Results) -> list[Claim]:
     """The rows fractal-dimension, not-ipt, size-exponent and cutoff-exponent."""
-    collapses = {model: _collapse(results, model) for model in PAPER_MODELS}
+    d_f = {model: or_unknown(tori.torus_dimension, results, model) for model in THE_FOUR}
+    tau = {model: or_unknown(sizes.size_exponent, results, model) for model in THE_FOUR}
+    growth = {n: or_unknown(sizes.late_growth, results, "MV0.8", n) for n in (2, 3, 4)}
+    collapses = squares.judged_collapses(results)
     return [
-        *_dimension_claims(results, collapses),
-        *_ipt_claims(results, collapses["MV1"]),
-        *_size_claims(results),
-        *_cutoff_claims(results),
+        *_dimension_claims(d_f, collapses),
+        _beta_claim(results, d_f["MV1"]),
+        *_ipt_claims(results, d_f["MV1"], tau["MV1"], collapses["MV1"]),
+        *_invasion_controls(results),
+        *_size_claims(results, tau, growth[4]),
+        *_cutoff_claims(results, growth),
+        *_wrapping_claims(results),
     ]
 
 
-def _collapse(results: Results, model: str) -> tuple[Estimate, Estimate, float]:
-    try:
-        return collapse_exponents(largest_curves(results, model), model)
-    except NoOverlapError:  # the data are too rough to hold the exponents in place
-        return Estimate(math.nan, math.inf), Estimate(math.nan, math.inf), math.nan
+def _role(model: str) -> str:
+    return CONTROL if model == "IP" else TEST
 
 
 def _dimension_claims(
-    results: Results, collapses: dict[str, tuple[Estimate, Estimate, float]]
+    on_tori: dict[str, Estimate], collapses: dict[str, squares.JudgedCollapse]
 ) -> Iterator[Claim]:
-    for model, (dimension, c, _) in collapses.items():
+    for model, collapse in collapses.items():
         fractal = model in THE_FOUR
-        yield compare(
+        yield _on_dimension(
             f"fractal-dimension/{model}",
             f"The largest cluster of {model} grows as L^d_f",
-            fractal_dimension(results, model) if fractal else dimension,
+            on_tori.get(model, collapse.d_f),  # without a gradient MV0.8 has two states
             paper=FRACTAL_DIMENSION if fractal else 2,
-            paper_text="91/48" if fractal else "2",
             rival=IPT_DIMENSION.value if fractal else FRACTAL_DIMENSION,
-            chapter="fractal-dimension",
+            role=_role(model),
         )
-        yield compare(
+        yield _on_dimension(
             f"fractal-dimension/{model}/length-scale",
             f"The largest cluster of {model} feels the gradient beyond a length g^(-c)",
-            c,
+            collapse.c,
             paper=LENGTH_SCALE if fractal else 1,
-            paper_text="4/7" if fractal else "1",
             rival=1 if fractal else LENGTH_SCALE,
-            chapter="fractal-dimension",
+            role=_role(model) if fractal else DERIVED,
         )
 
 
-def _rejects(measured: Estimate, trapping: Estimate, percolation: float) -> bool | None:
-    """True if far from IPT, and False if it is percolation that is ruled out."""
-    if measured.sigmas_from(trapping) >= _REJECTION_SIGMAS:
-        return True
-    return False if measured.sigmas_from(percolation) >= _REJECTION_SIGMAS else None
+def order_exponent(results: Results, d_f: Estimate) -> Estimate:
+    """MV1's beta = nu (2 - d_f), with nu from the width of its hull."""
+    nu = nu_from_width(limiting_exponents(hull_curve(results, "MV1"))[0])
+    error = math.hypot(nu.error * (2 - d_f.value), nu.value * d_f.error)
+    return Estimate(nu.value * (2 - d_f.value), error)
 
 
-def _ipt_claims(results: Results, collapse: tuple[Estimate, Estimate, float]) -> Iterator[Claim]:
-    for chapter, name, symbol, measured, trapping, percolation in [
-        (
-            "fractal-dimension",
-            "fractal-dimension",
-            "d_f",
-            fractal_dimension(results, "MV1"),
-            IPT_DIMENSION,
-            FRACTAL_DIMENSION,
-        ),
-        (
-            "cluster-sizes",
-            "size-exponent",
-            "τ",
-            size_exponent(results, "MV1"),
-            IPT_SIZE_EXPONENT,
-            SIZE_EXPONENT,
-        ),
+def _beta_claim(results: Results, d_f: Estimate) -> Claim:
+    return _on_dimension(
+        "fractal-dimension/MV1/beta",
+        "MV1 has percolation's β = ν (2 - d_f)",
+        or_unknown(order_exponent, results, d_f),
+        paper=5 / 36,
+        rival=round(4 / 3 * (2 - IPT_DIMENSION.value), 3),
+        role=DERIVED,
+    )
+
+
+def _ipt_claims(
+    results: Results, d_f: Estimate, tau: Estimate, collapse: squares.JudgedCollapse
+) -> Iterator[Claim]:
+    rules_out = partial(refutation, sigmas=REJECTION_SIGMAS)
+    for name, chapter, symbol, measured, trapping, percolation in [
+        ("fractal-dimension", "fractal-dimension", "d_f", d_f, IPT_DIMENSION, FRACTAL_DIMENSION),
+        ("size-exponent", "cluster-sizes", "τ", tau, IPT_SIZE_EXPONENT, SIZE_EXPONENT),
     ]:
         yield judge(
             f"not-ipt/MV1/{name}",
             f"MV1 does not have the {symbol} of invasion percolation with trapping",
-            _rejects(measured, trapping, percolation),
+            rules_out(measured, trapping, instead=percolation),
             paper=f"not {trapping.value}",
-            criterion=f"at least {_REJECTION_SIGMAS}σ from {trapping}",
+            criterion=f"more than {REJECTION_SIGMAS}σ from {trapping}",
             chapter=chapter,
             measured=measured,
+            role=DERIVED,
         )
 
-    dimension, _, best = collapse
-    holds = _rejects(dimension, IPT_DIMENSION, FRACTAL_DIMENSION)
-    rescues = quality_map(
-        largest_curves(results, "MV1"), "MV1", [IPT_DIMENSION.value], np.geomspace(0.2, 2, 60)
-    )
+    holds = rules_out(collapse.d_f, IPT_DIMENSION, instead=FRACTAL_DIMENSION)
+    if holds and squares.best_with_ipt(results) < 2 * max(collapse.quality, 1):
+        holds = None
     yield judge(
         "not-ipt/MV1/collapse",
         "No exponent c on g makes MV1 collapse with d_f = 1.831",
-        None if holds and np.nanmin(rescues) < 2 * max(best, 1) else holds,
+        holds,
         paper="no collapse",
-        criterion=f"with c free, d_f is at least {_REJECTION_SIGMAS}σ from {IPT_DIMENSION}, "
+        criterion="for L ≥ {} and gL ≤ {}, ".format(*squares.FITTED_RANGE)
+        + f"χ² accepts a collapse whose d_f is more than {REJECTION_SIGMAS}σ from {IPT_DIMENSION}, "
         "where every c from 0.2 to 2 at least doubles χ²",
         chapter="fractal-dimension",
-        measured=dimension,
+        measured=collapse.d_f,
     )
 
 
-def _levels_off(growth: Estimate) -> bool | None:
-    if abs(growth.value) + SIGMAS * growth.error < _LEVEL:
-        return True
-    return False if abs(growth.value) - SIGMAS * growth.error > _LEVEL else None
+def _invasion_controls(results: Results) -> Iterator[Claim]:
+    trapped, free = (
+        or_unknown(tori.invasion_dimension, results, trapping=t) for t in (True, False)
+    )
+    below = exceeds(Estimate(FRACTAL_DIMENSION, 0), trapped, REJECTION_SIGMAS)
+    looks_ordinary = agrees(trapped, FRACTAL_DIMENSION, rival=IPT_DIMENSION.value)
+    yield judge(
+        "not-ipt/invasion/trapping",
+        "Our estimator of d_f finds the lower dimension of invasion percolation with trapping",
+        False if looks_ordinary else below,
+        paper=str(IPT_DIMENSION),
+        criterion=f"more than {REJECTION_SIGMAS}σ below 91/48",
+        chapter="fractal-dimension",
+        measured=trapped,
+        role=CONTROL,
+    )
+    yield _on_dimension(
+        "not-ipt/invasion/no-trapping",
+        "Without trapping, it finds the dimension of ordinary percolation",
+        free,
+        paper=FRACTAL_DIMENSION,
+        rival=IPT_DIMENSION.value,
+        role=CONTROL,
+    )
 
 
-def _size_claims(results: Results) -> Iterator[Claim]:
-    for model in THE_FOUR:
-        yield compare(
+def _size_claims(results: Results, tau: dict[str, Estimate], growth: Estimate) -> Iterator[Claim]:
+    for model, measured in tau.items():
+        yield _on_sizes(
             f"size-exponent/{model}",
             f"The cluster sizes of {model} are distributed as s^(-τ)",
-            size_exponent(results, model),
+            measured,
             paper=SIZE_EXPONENT,
-            paper_text="187/91",
             rival=IPT_SIZE_EXPONENT.value,
-            chapter="cluster-sizes",
+            role=_role(model),
         )
     # Every distribution is steep beyond its cutoff, so the cutoff must also stay where it is.
-    tail = tail_exponent(results, "MV0.8")
-    steep = tail.value - SIGMAS * tail.error > 5
-    level = _levels_off(late_growth(results, "MV0.8", 4))
+    tail = or_unknown(sizes.tail_exponent, results, "MV0.8")
     yield judge(
         "size-exponent/MV0.8",
         "The cluster sizes of MV0.8 have τ above 5, if they follow a power law at all",
-        None if level and not steep else level,
+        all_of([exceeds(tail, 5), inside(growth, -LEVEL, LEVEL)]),
         paper="above 5",
         criterion=f"the last three bins fall faster than s^(-5) by {SIGMAS}σ, "
         "and the moment ratio for n = 4 levels off",
@@ -157,26 +177,46 @@ def _size_claims(results: Results) -> Iterator[Claim]:
     )
 
 
-def _cutoff_claims(results: Results) -> Iterator[Claim]:
+def _cutoff_claims(results: Results, growth: dict[int, Estimate]) -> Iterator[Claim]:
+    """The three orders n come from the same clusters, so only the first is a test."""
     for model in THE_FOUR:
         for n in (2, 3, 4):
-            yield compare(
+            yield _on_sizes(
                 f"cutoff-exponent/{model}/n{n}",
                 f"The moment ratio of {model} for n = {n} grows as a power of 1/g",
-                cutoff_exponent(results, model, n),
+                or_unknown(sizes.cutoff_exponent, results, model, n),
                 paper=CUTOFF_EXPONENT,
-                paper_text="13/12",
-                rival=0,
-                chapter="cluster-sizes",
+                rival=IPT_CUTOFF_EXPONENT,
+                role=_role(model) if n == 2 or model == "IP" else DERIVED,
             )
-    for n in (2, 3, 4):
-        growth = late_growth(results, "MV0.8", n)
+    for n, measured in growth.items():
         yield judge(
             f"cutoff-exponent/MV0.8/n{n}",
             f"The moment ratio of MV0.8 for n = {n} levels off",
-            _levels_off(growth),
+            inside(measured, -LEVEL, LEVEL),
             paper="levels off",
-            criterion=f"in the gentlest decade of g, the power is {SIGMAS}σ below 13/120",
+            criterion=f"in the gentlest decade of g, the power is {SIGMAS}σ inside ±13/120",
             chapter="cluster-sizes",
-            measured=growth,
+            measured=measured,
+            role=TEST if n == 2 else DERIVED,
+        )
+
+
+def _wrapping_claims(results: Results) -> Iterator[Claim]:
+    for model in THE_FOUR:
+        measured = or_unknown(tori.limit_of_both_ways, results, model)
+        rival = tori.WRAPS_BOTH * (
+            1 + math.copysign(WRAPPING_RESOLUTION, measured.value - tori.WRAPS_BOTH)
+        )
+        yield judge(
+            f"wrapping/{model}",
+            f"A critical torus of {model} wraps both ways as often as one of percolation",
+            agrees(measured, tori.WRAPS_BOTH, rival=rival),
+            paper=f"{tori.WRAPS_BOTH:.6f}",
+            criterion=f"within {SIGMAS}σ, and precise enough to rule out a difference of "
+            f"{WRAPPING_RESOLUTION:.0%}, at the p that the chance to wrap at all gives",
+            chapter="fractal-dimension",
+            measured=measured,
+            extension=True,
+            role=_role(model),
         )

@@ -1,6 +1,5 @@
 """The two cluster measurements: the largest cluster of a square, and the sizes near the front."""
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,9 +8,9 @@ from numpy.typing import NDArray
 
 from gradlib._checks import check_int, check_positive, check_probability
 from gradlib._limits import check_memory
-from gradlib.analysis.distributions import log_bin_counts, power_sums
+from gradlib.analysis.distributions import add_counts, log_bin_counts, power_sums
 from gradlib.geometry.clusters import cluster_table
-from gradlib.geometry.hull import NoSpanningCluster, hull_sums
+from gradlib.measurement.cluster_statistics import MARGIN, sizes_near_front
 from gradlib.simulation.dynamics import Strip, strip_bytes
 from gradlib.simulation.packed import Words
 from gradlib.simulation.streams import mix, stream_key
@@ -19,7 +18,6 @@ from gradlib.study.tasks import experiment
 
 HIGHEST_POWER = 5
 
-MARGIN = 16  # columns that keep a window's edge from acting on the sites that are measured
 _SITES_PER_STRIP = 2**21
 
 
@@ -85,23 +83,6 @@ def largest_cluster(
     return {"sum": sum(totals), "sum_of_squares": sum(total**2 for total in totals)}
 
 
-def sizes_near_front(words: Words, height: int, centre: float) -> NDArray[np.int64] | None:
-    """The sizes of the non-wrapping clusters with a site less than a hull width from `centre`.
-
-    None if the hull or one of them comes near an edge, so that the window may have cut it.
-    """
-    try:
-        hull = hull_sums(words, height)
-    except NoSpanningCluster:
-        return None
-    table = cluster_table(words, height)
-    first, last = math.floor(centre - hull.width) + 1, math.ceil(centre + hull.width) - 1
-    counted = (table.max_x >= first) & (table.min_x <= last) & ~table.wraps_y & (first <= last)
-    left = table.min_x[counted].min(initial=min(hull.min_x, first))
-    right = table.max_x[counted].max(initial=max(hull.max_x, last))
-    return table.sizes[counted] if left >= MARGIN and right < len(words) - MARGIN else None
-
-
 @experiment("cluster-sizes", version=1)
 def front_cluster_sizes(
     *,
@@ -147,11 +128,3 @@ def front_cluster_sizes(
         sums = [a + b for a, b in zip(sums, power_sums(sizes, HIGHEST_POWER), strict=True)]
         counts = add_counts([counts, log_bin_counts(sizes)])
     return {"power_sums": sums, "counts": counts.tolist()}
-
-
-def add_counts(histograms: list[Any]) -> NDArray[np.int64]:
-    """The sum of histograms that end at different bins."""
-    total = np.zeros(max(map(len, histograms)), np.int64)
-    for counts in histograms:
-        total[: len(counts)] += np.asarray(counts, np.int64)
-    return total

@@ -10,7 +10,7 @@ from gradlib.study.tasks import Results
 from gradpaper.clusters import panels as draw
 from gradpaper.clusters import sizes as cluster_sizes
 from gradpaper.clusters import squares as largest_cluster
-from gradpaper.clusters.claims import (
+from gradpaper.clusters.exponents import (
     CUTOFF_EXPONENT,
     FRACTAL_DIMENSION,
     IPT_DIMENSION,

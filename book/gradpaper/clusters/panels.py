@@ -14,7 +14,7 @@ from gradlib.analysis.estimates import Estimate
 from gradlib.analysis.power_law import local_slopes
 from gradlib.display.style import PALETTE, plot_points
 from gradpaper.clusters import squares as largest_cluster
-from gradpaper.clusters.claims import (
+from gradpaper.clusters.exponents import (
     CUTOFF_EXPONENT,
     FRACTAL_DIMENSION,
     IPT_DIMENSION,

@@ -1,16 +1,14 @@
 """The exponents of the cluster size distribution, from its moments."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from gradlib.analysis.distributions import log_bin_edges, moment_ratio
+from gradlib.analysis.distributions import SizeDistribution, moment_ratio, pool_histograms
 from gradlib.analysis.estimates import Estimate, jackknife
 from gradlib.analysis.least_squares import LinearFit, fit_linear
 from gradlib.study.tasks import Record, Results
-from gradpaper.clusters.experiments import add_counts
 from gradpaper.evidence import REJECTED_BELOW, UNKNOWN, limiting_power, records_of, with_guard
 from gradpaper.hull.findings import FRACTAL_CORRECTIONS
 
@@ -19,17 +17,6 @@ from gradpaper.hull.findings import FRACTAL_CORRECTIONS
 TAIL_CORRECTIONS = (36 / 91, 48 / 91, 72 / 91, 1)
 # As powers of g they are those of the hull.
 CUTOFF_CORRECTIONS = with_guard(FRACTAL_CORRECTIONS)
-
-_FEWEST_IN_BIN = 30
-
-
-@dataclass(frozen=True, eq=False)
-class SizeDistribution:
-    """The fraction `p` of clusters that have size `s`, averaged over logarithmic bins."""
-
-    s: NDArray[np.float64]
-    p: list[Estimate]
-    clusters: int
 
 
 def gradients(results: Results, model: str) -> list[float]:
@@ -48,18 +35,7 @@ def size_sums(results: Results, model: str, g: float) -> list[list[int]]:
 
 def size_distribution(results: Results, model: str, g: float) -> SizeDistribution:
     """p_cs(s), in the bins that hold enough clusters for an error bar."""
-    histograms = [record.data["counts"] for record in _records(results, model, g)]
-    total = add_counts(histograms)
-    counts = np.array([add_counts([each, 0 * total]) for each in histograms])
-    edges, fractions = log_bin_edges(len(total)), total / total.sum()
-    widths, kept = np.diff(edges), np.flatnonzero(total >= _FEWEST_IN_BIN)
-    scatter = np.std(counts - np.outer(counts.sum(axis=1), fractions), axis=0, ddof=1)
-    errors = scatter * np.sqrt(len(counts)) / total.sum()
-    return SizeDistribution(
-        s=np.sqrt(edges[:-1] * (edges[1:] - 1.0))[kept],
-        p=[Estimate(fractions[k] / widths[k], errors[k] / widths[k]) for k in kept],
-        clusters=int(total.sum()),
-    )
+    return pool_histograms([record.data["counts"] for record in _records(results, model, g)])
 
 
 def size_distributions(results: Results, model: str) -> dict[float, SizeDistribution]:
@@ -94,14 +70,15 @@ def late_growth(results: Results, model: str, n: int) -> Estimate:
     """The same power as a straight line through the gentlest decade of g, for a flat curve."""
     g, ratios = moment_ratios(results, model, n)
     kept = sum(each <= 10.001 * g[0] for each in g)
-    if kept < 2 or straight_line(g[:kept], ratios[:kept]).p_value < REJECTED_BELOW:
+    if kept < 3 or straight_line(g[:kept], ratios[:kept]).p_value < REJECTED_BELOW:
         return UNKNOWN
     return apparent_exponent(g[:kept], ratios[:kept])
 
 
 def tail_exponent(results: Results, model: str) -> Estimate:
     """The power of 1 / s with which p_cs falls over its last three bins, at the gentlest g."""
-    found = size_distribution(results, model, gradients(results, model)[0])
+    gentlest = min(gradients(results, model), default=0)
+    found = size_distribution(results, model, gentlest)
     return apparent_exponent(found.s[-3:], found.p[-3:])
 
 

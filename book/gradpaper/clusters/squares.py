@@ -1,9 +1,11 @@
-"""The fractal dimension, from the largest cluster of L x L lattices."""
+"""The paper's data collapse, of the largest cluster in L x L squares with open sides."""
 
 import math
+import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,13 +18,28 @@ from gradlib.analysis.collapse import (
     collapse_quality,
     fit_collapse,
 )
-from gradlib.analysis.estimates import Estimate
+from gradlib.analysis.estimates import Estimate, FitWarning
 from gradlib.analysis.power_law import fit_power_law
-from gradlib.simulation.models import THE_FOUR
+from gradlib.simulation.models import PAPER_MODELS, THE_FOUR
 from gradlib.study.tasks import Results
+from gradpaper.clusters.exponents import FRACTAL_DIMENSION, IPT_DIMENSION, LENGTH_SCALE
+from gradpaper.evidence import REJECTED_BELOW, UNKNOWN, NoEvidence
 
 # The open sides of a square change s_max by a share of order 1 / L.
 EDGE_CORRECTION = 1.0
+#: The smallest L and the largest g L for which two corrections describe percolation's collapse.
+FITTED_RANGE = (64, 0.2)
+
+_CALIBRATION_RANGES = [(32, 0.2), (64, 0.4), (64, 0.1), (128, 0.2), (64, 0.06)]
+_FEWEST_CURVES, _RESAMPLES = 3, 40
+
+
+class JudgedCollapse(NamedTuple):
+    """The exponents that best collapse ``s_max / L**d_f`` against ``L g**c``."""
+
+    d_f: Estimate
+    c: Estimate
+    quality: float
 
 
 def largest_at(results: Results, model: str, size: int, g: float) -> Estimate:
@@ -34,7 +51,7 @@ def largest_at(results: Results, model: str, size: int, g: float) -> Estimate:
         total += record.data["sum"] / snapshots
         squares += record.data["sum_of_squares"] / snapshots**2
     if count < 2:
-        raise ValueError(
+        raise NoEvidence(
             f"the results hold fewer than two lattices of {model} at L = {size}, g = {g}"
         )
     return Estimate(
@@ -76,44 +93,97 @@ def _bulk_term(model: str) -> Term | None:
     return np.multiply if model in THE_FOUR else None
 
 
-def collapse_exponents(curves: Sequence[Curve], model: str) -> tuple[Estimate, Estimate, float]:
-    """The d_f and c that best collapse ``s_max / L**d_f`` against ``L g**c``, and the quality.
+def inner_part(curves: Sequence[Curve], smallest: int, steepest: float) -> list[Curve]:
+    """The points with L of `smallest` or more, across which p changes by `steepest` at most."""
+    parts = [(curve, curve.x * curve.scale <= steepest) for curve in curves]
+    return [
+        Curve(curve.scale, curve.x[kept], curve.y[kept], curve.error[kept])
+        for curve, kept in parts
+        if curve.scale >= smallest and kept.sum() > 1
+    ]
 
-    To the bootstrap error is added, in quadrature, the largest shift on dropping the smallest
-    L, or on changing the exponent of the edge correction by a factor of 1.5 either way.
+
+def _fit(curves: Sequence[Curve], model: str, **options: Any) -> Collapse:
+    """The collapse with both corrections. The search starts between the rivals."""
+    options = {"guess": (1.4, -1.87), "correction": EDGE_CORRECTION, "resamples": 2} | options
+    if len(curves) < _FEWEST_CURVES:
+        raise NoEvidence(f"the results hold squares of {model} in too few sizes")
+    try:
+        with warnings.catch_warnings(action="ignore", category=FitWarning):  # callers judge it
+            return fit_collapse(curves, term=_bulk_term(model), **options)
+    except NoOverlapError as error:
+        raise NoEvidence(f"the squares of {model} are too rough to hold a collapse") from error
+
+
+def _exponents(fit: Collapse) -> tuple[Estimate, Estimate]:
+    c = 1 / fit.x_power.value  # L g**c is a power of g L**(1 / c)
+    return Estimate(-fit.y_power.value, fit.y_power.error), Estimate(c, fit.x_power.error * c**2)
+
+
+def _widened(found: Estimate, doubt: float) -> Estimate:
+    return Estimate(found.value, math.hypot(found.error, doubt))
+
+
+def misses_on_ip(results: Results) -> tuple[float, float]:
+    """By how much the collapse misses IP's exact d_f and c: root mean squares over ranges.
+
+    They measure what the fit's two corrections leave out, and so are its systematic errors.
     """
+    curves = largest_curves(results, "IP")
+    fits = (_fit(inner_part(curves, *limits), "IP") for limits in _CALIBRATION_RANGES)
+    found = np.array([[each.value for each in _exponents(fit)] for fit in fits])
+    d_f, c = np.sqrt(np.mean((found - (FRACTAL_DIMENSION, LENGTH_SCALE)) ** 2, axis=0))
+    return d_f, c
 
-    def fit(curves: Sequence[Curve], correction: float, resamples: int = 2) -> Collapse:
-        # The search starts between the rivals, and favours none of them.
-        return fit_collapse(
-            curves,
-            guess=(1.4, -1.87),
-            correction=correction,
-            term=_bulk_term(model),
-            resamples=resamples,
-        )
 
-    best = fit(curves, EDGE_CORRECTION, resamples=60)
-    variants = [fit(curves, EDGE_CORRECTION * 1.5**power) for power in (-1, 1)]
-    variants.append(fit(sorted(curves, key=lambda curve: curve.scale)[1:], EDGE_CORRECTION))
-    x_error = math.hypot(
-        best.x_power.error, max(abs(v.x_power.value - best.x_power.value) for v in variants)
+def judged_collapses(results: Results) -> dict[str, JudgedCollapse]:
+    """Each model's collapse with its whole error. One that chi-squared rejects is `UNKNOWN`."""
+    misses = cache(partial(misses_on_ip, results))
+
+    def judged(model: str) -> JudgedCollapse:
+        curves = largest_curves(results, model)
+        if model in THE_FOUR:
+            best = _fit(inner_part(curves, *FITTED_RANGE), model, resamples=_RESAMPLES)
+            d_f, c = map(_widened, _exponents(best), misses())
+        else:
+            best = _fit(curves, model, resamples=_RESAMPLES)
+            d_f = _with_variants(curves, model, best)[0]
+            # The curve is so nearly level that c can be had only once d_f is known.
+            compact: dict[str, Any] = {"guess": (1.4, -2), "fixed": "y_power"}
+            held = _fit(curves, model, resamples=_RESAMPLES, **compact)
+            c = _with_variants(curves, model, held, **compact)[1]
+            c = c if held.p_value >= REJECTED_BELOW else UNKNOWN
+        if best.p_value < REJECTED_BELOW:
+            d_f = c = UNKNOWN
+        return JudgedCollapse(d_f, c, best.quality)
+
+    found = dict.fromkeys(PAPER_MODELS, JudgedCollapse(UNKNOWN, UNKNOWN, math.inf))
+    for model in PAPER_MODELS:
+        with suppress(NoEvidence):
+            found[model] = judged(model)
+    return found
+
+
+def _with_variants(
+    curves: Sequence[Curve], model: str, best: Collapse, **options: Any
+) -> tuple[Estimate, Estimate]:
+    """d_f and c, widened by the largest shift on dropping the smallest L, or on changing the
+    exponent of the edge correction by a factor of 1.5 either way."""
+    variants = [
+        _fit(sorted(curves, key=lambda curve: curve.scale)[1:], model, **options),
+        *(_fit(curves, model, correction=EDGE_CORRECTION * k, **options) for k in (1 / 1.5, 1.5)),
+    ]
+    d_f, c = (
+        _widened(found, max(abs(other.value - found.value) for other in others))
+        for found, *others in zip(*map(_exponents, [best, *variants]), strict=True)
     )
-    y_error = math.hypot(
-        best.y_power.error, max(abs(v.y_power.value - best.y_power.value) for v in variants)
-    )
-    c = 1 / best.x_power.value  # L g**c is a power of g L**(1 / c)
-    return Estimate(-best.y_power.value, y_error), Estimate(c, x_error * c**2), best.quality
+    return d_f, c
 
 
-def fractal_dimension(results: Results, model: str) -> Estimate:
-    """d_f from the lattices with no gradient, or from the collapse if the model has none.
-
-    MV0.8 has none, because without a gradient it has two steady states.
-    """
-    if results.select("largest-cluster", model=model, g=0.0):
-        return plateau_dimension(results, model)
-    return collapse_exponents(largest_curves(results, model), model)[0]
+def collapse_exponents(curves: Sequence[Curve], model: str) -> JudgedCollapse:
+    """The collapse of exactly these curves, whether or not its quality is acceptable."""
+    best = _fit(curves, model, resamples=_RESAMPLES)
+    return JudgedCollapse(*_with_variants(curves, model, best), best.quality)
 
 
 def quality_map(
@@ -132,3 +202,10 @@ def quality_map(
             values = [quality_at(1 / c, -d_f) for d_f in known]
             row[:] = np.polynomial.Polynomial.fit(known, values, 2)(np.array(dimensions))
     return quality
+
+
+def best_with_ipt(results: Results) -> float:
+    """The best quality that any c from 0.2 to 2 gives MV1's fitted range with the d_f of IPT."""
+    curves = inner_part(largest_curves(results, "MV1"), *FITTED_RANGE)
+    powers = np.geomspace(0.2, 2, 40)
+    return float(np.nanmin(quality_map(curves, "MV1", [IPT_DIMENSION.value], powers)))

@@ -9,6 +9,7 @@ from gradlib.simulation.models import PAPER_MODELS, PUBLISHED_THRESHOLDS, THE_FO
 from gradlib.study.tasks import SEEDS, Task
 from gradpaper.clusters import invasion  # noqa: F401  (registers its experiment)
 from gradpaper.clusters.experiments import MARGIN
+from gradpaper.clusters.squares import FITTED_RANGE
 from gradpaper.clusters.torus_experiment import BLOCKS
 from gradpaper.evidence import confirmation_seeds, repeat
 
@@ -186,6 +187,22 @@ def torus_round(seed: int, effort: float = 1, largest: int = 512) -> list[Task]:
     return tasks
 
 
+# The CPU seconds of a round for each point of a collapse.
+_MORE_SQUARES = {"IP": 0.6, "MV1": 1.2, "MV0.8": 1}
+
+
+def square_round(seed: int) -> list[Task]:
+    """The squares of one round: those of the range that is fitted, and IP's to calibrate it."""
+    tasks = []
+    for model, seconds in _MORE_SQUARES.items():
+        for size in _SIZES[1:6] if model == "MV0.8" else _SIZES[1:7]:
+            for g in filter(None, square_gradients(model, size)):
+                if model != "MV1" or (size >= FITTED_RANGE[0] and g * size <= FITTED_RANGE[1]):
+                    longer = seconds * (1 if model == "MV0.8" else (size / 128) ** 0.5)
+                    tasks += largest_cluster_tasks(model, size, g, seconds=longer, seed=seed)
+    return tasks
+
+
 def plan(preset: str) -> list[Task]:
     """Every task of the two cluster chapters."""
     paper = check_choice("preset", preset, ("quick", "paper")) == "paper"
@@ -195,5 +212,5 @@ def plan(preset: str) -> list[Task]:
         seed = SEEDS[preset] + 1000 * (model == "MV1")
         tasks += [*_plan_squares(model, paper, seed), *_plan_counts(model, paper, seed)]
     for seed in confirmation_seeds() if paper else []:
-        tasks += count_round(seed) + torus_round(seed)
+        tasks += count_round(seed) + torus_round(seed) + square_round(seed)
     return tasks if paper else tasks + torus_round(SEEDS[preset], effort=0.01, largest=256)

@@ -28,6 +28,7 @@ FRACTAL_CORRECTIONS = (3 / 7, 4 / 7, 6 / 7, 1, 8 / 7)
 SMOOTH_CORRECTIONS = (1 / 2, 1, 3 / 2)
 # Its length is so precise that mocks fail with those three alone.
 SMOOTH_LENGTH_CORRECTIONS = with_guard((1 / 2, 3 / 4, 1, 3 / 2))
+CORRECTION = 0.5  # a single one that lies among the leading ones of every front
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +93,7 @@ def limiting_exponents(curve: HullCurve) -> tuple[Estimate, Estimate]:
 def hull_exponents(curve: HullCurve) -> tuple[Estimate, Estimate]:
     """The exponents a and b of any hull, with one correction and so with a cautious error."""
     a, b = (
-        decay_exponent(fit_power_law(curve.g, values, correction=0.5))
+        decay_exponent(fit_power_law(curve.g, values, correction=CORRECTION))
         for values in (curve.width, curve.length_per_row)
     )
     return a, b
@@ -100,6 +101,8 @@ def hull_exponents(curve: HullCurve) -> tuple[Estimate, Estimate]:
 
 def hull_threshold(curve: HullCurve) -> Estimate:
     """The hull's centre at g = 0, or `UNKNOWN` if chi-squared rejects the extrapolation."""
+    if np.sum(curve.g <= 1e-3) < 4:
+        return UNKNOWN
     fit = extrapolate_centre(curve.g, curve.centre)
     return fit.p_c if fit.p_value >= REJECTED_BELOW else UNKNOWN
 
