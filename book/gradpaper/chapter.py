@@ -1,8 +1,10 @@
 """What every chapter starts with: its results, and the means to draw conclusions from them."""
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 
+from gradlib import Estimate
 from gradlib.display import say, use_style
 from gradlib.study import Results, load_results
 from gradlib.study.store import Folder, find_folder
@@ -34,3 +36,17 @@ def open_chapter(folder: Folder | None) -> tuple[Results, Callable[..., Abstract
                 say(f"**{sentence}**")
 
     return load_results(folder), conclusion
+
+
+def written(value: object) -> str:
+    """A value for prose or a table. One that the data do not give reads as undecided."""
+    number = value.value if isinstance(value, Estimate) else value
+    if isinstance(number, float) and not math.isfinite(number):
+        return "undecided"
+    return "–" if value is None else f"{value:.1f}" if isinstance(value, float) else str(value)
+
+
+def say_table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Show a Markdown table whose cells are `written`."""
+    lines = [head, ["---"] * len(head), *([written(cell) for cell in row] for row in rows)]
+    say("\n".join(f"| {' | '.join(line)} |" for line in lines))

@@ -1,6 +1,6 @@
 """The panels from which the cluster figures are put together."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from typing import Any
 
 import matplotlib as mpl
@@ -10,10 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gradlib.analysis.collapse import Curve
+from gradlib.analysis.distributions import SizeDistribution
 from gradlib.analysis.estimates import Estimate
 from gradlib.analysis.power_law import local_slopes
-from gradlib.display.style import PALETTE, plot_points
-from gradpaper.clusters import squares as largest_cluster
+from gradlib.display.style import PALETTE, model_style, plot_points
+from gradpaper.clusters import squares
 from gradpaper.clusters.exponents import (
     CUTOFF_EXPONENT,
     FRACTAL_DIMENSION,
@@ -22,12 +23,18 @@ from gradpaper.clusters.exponents import (
     LENGTH_SCALE,
     SIZE_EXPONENT,
 )
-from gradpaper.clusters.sizes import SizeDistribution
+from gradpaper.clusters.sizes import straight_line, straight_part
+from gradpaper.clusters.tori import WRAPS_BOTH
+from gradpaper.evidence import scaled
 
 Series = tuple[Any, Sequence[Estimate]]
 
 _PERCOLATION: dict[str, Any] = {"color": "0.35", "linestyle": "--", "linewidth": 1, "zorder": 1}
 _TRAPPING: dict[str, Any] = {"color": PALETTE[4], "linestyle": "-.", "linewidth": 1.2, "zorder": 1}
+INVASION_STYLES: dict[str, dict[str, Any]] = {
+    "invasion, trapping": {"color": PALETTE[4], "marker": "X", "markersize": 6},
+    "invasion, no trapping": {"color": PALETTE[5], "marker": "P", "markersize": 6},
+}
 _NAMES = {
     FRACTAL_DIMENSION: "91/48",
     LENGTH_SCALE: "4/7",
@@ -68,20 +75,22 @@ def plot_largest_collapse(ax: Axes, curves: Sequence[Curve], d_f: float, c: floa
     ax.set_ylim(min(low, (low + high) / 3), max(high, 2 * (low + high) / 3))
 
 
-def plot_plateau(ax: Axes, largest: Mapping[str, Series]) -> None:
-    """Each model's ``s_max / L**(91/48)`` without a gradient, and the slope that IPT would give."""
-    for model, (sizes, points) in largest.items():
-        units = np.power(sizes, FRACTAL_DIMENSION)
-        scaled = [Estimate(p.value / u, p.error / u) for p, u in zip(points, units, strict=True)]
-        plot_points(ax, sizes, scaled, model=model)
-    line = np.geomspace(sizes[0], sizes[-1])
-    ax.plot(
-        line,
-        0.6 * (line / line[0]) ** (IPT_DIMENSION.value - FRACTAL_DIMENSION),
-        label="IPT",
-        **_TRAPPING,
-    )
-    ax.set(xscale="log", xlabel="$L$", ylabel="$s_\\mathrm{max}\\,/\\,L^{91/48}$")
+def plot_masses(left: Axes, right: Axes, masses: Mapping[str, Series]) -> None:
+    """Each mass with ``L**(91/48)`` divided out and 1 at the smallest L, and its local slope."""
+    for index, (name, (sizes, points)) in enumerate(masses.items()):
+        style = INVASION_STYLES.get(name) or {"model": name}
+        unit = points[0].value * (np.array(sizes) / sizes[0]) ** FRACTAL_DIMENSION
+        plot_points(left, sizes, scaled(points, 1 / unit), label=name, ls="-", lw=0.6, **style)
+        x, slopes = local_slopes(sizes, points)
+        plot_points(right, x * _nudge(index, masses), slopes, label=name, **style)
+    mark_rivals(right, FRACTAL_DIMENSION, IPT_DIMENSION.value)
+    left.set(xscale="log", xlabel="$L$", ylabel="mass$\\,/\\,L^{91/48}$, relative")
+    right.set(xscale="log", xlabel="$L$", ylabel="apparent $d_f$")
+
+
+def _nudge(index: int, series: Sized) -> float:
+    """A sideways factor, so that the error bars of several series do not hide each other."""
+    return 1.05 ** (index - len(series) / 2)
 
 
 def plot_slopes(
@@ -90,10 +99,7 @@ def plot_slopes(
     """Each model's local slope on logarithmic axes, times `sign` plus `offset`."""
     for index, (model, curve) in enumerate(curves.items()):
         x, slopes = local_slopes(*curve)
-        nudge = 1.05 ** (index - len(curves) / 2)  # so that the error bars do not hide each other
-        plot_points(
-            ax, x * nudge, [Estimate(offset + sign * s.value, s.error) for s in slopes], model=model
-        )
+        plot_points(ax, x * _nudge(index, curves), scaled(slopes, sign, offset), model=model)
     ax.set_xscale("log")
 
 
@@ -106,7 +112,7 @@ def mark_rivals(ax: Axes, percolation: float, trapping: float) -> None:
 def plot_quality_map(ax: Axes, curves: Sequence[Curve], model: str) -> Any:
     """The collapse quality over d_f and c, with the candidates marked. Returns the image."""
     dimensions, powers = np.linspace(1.78, 2.06, 141), np.linspace(0.3, 1.4, 110)
-    quality = largest_cluster.quality_map(curves, model, dimensions, powers)
+    quality = squares.quality_map(curves, model, dimensions, powers)
     norm = mpl.colors.LogNorm(1, 300, clip=True)
     image = ax.pcolormesh(dimensions, powers, quality, norm=norm, cmap="cividis_r", rasterized=True)
     for label, d_f, c, marker in [
@@ -166,10 +172,17 @@ def plot_growth(ax: Axes, ratios: Mapping[str, Series]) -> None:
     ax.set(xlabel="gradient $g$", ylabel="power of $1/g$")
 
 
-def plot_straight_line(left: Axes, right: Axes, found: Mapping[str, SizeDistribution]) -> None:
-    """Each model's p_cs at one gradient, and the tau that its local slope suggests."""
+def plot_straight_line(
+    left: Axes, right: Axes, found: Mapping[str, SizeDistribution], g: float
+) -> None:
+    """Each model's p_cs with a line through its straight part, and its local slope."""
     for model, distribution in found.items():
         plot_points(left, distribution.s, distribution.p, model=model, markersize=2.5)
+        s, p = straight_part(distribution, g)
+        height, slope = (each.value for each in straight_line(s, p).coefficients)
+        colour = model_style(model)["color"]
+        left.plot(distribution.s, np.exp(height) * distribution.s**slope, color=colour, lw=0.8)
+        right.plot(s[[0, -1]], [-slope, -slope], color=colour, lw=1)
     left.set(xscale="log", yscale="log", xlabel="$s$", ylabel="$p_{cs}$")
     plot_slopes(right, {model: (d.s[3::2], d.p[3::2]) for model, d in found.items()}, sign=-1)
     mark_rivals(right, SIZE_EXPONENT, IPT_SIZE_EXPONENT.value)
@@ -180,8 +193,7 @@ def plot_tail_weights(left: Axes, right: Axes, weights: Mapping[str, Series]) ->
     """Each model's ``<s^2>^2 / <s^3>`` against its cutoff, and the tau that its slope gives."""
     for model, (cutoffs, points) in weights.items():
         peak = max(points, key=lambda point: point.value - 2 * point.error).value
-        scaled = [Estimate(point.value / peak, point.error / peak) for point in points]
-        plot_points(left, cutoffs, scaled, model=model)
+        plot_points(left, cutoffs, scaled(points, 1 / peak), model=model)
     left.set_ylabel("tail weight over its peak")
     every_other = {model: (x[::-2], points[::-2]) for model, (x, points) in weights.items()}
     plot_slopes(right, every_other, sign=-1, offset=2)
@@ -200,8 +212,18 @@ def panels(titles: Sequence[str]) -> tuple[Figure, list[Axes]]:
     return figure, list(grid.flat)
 
 
+def plot_both_ways(ax: Axes, found: Mapping[str, Series]) -> None:
+    """Each model's chance to wrap both ways against L, and percolation's."""
+    for index, (model, (sizes, chances)) in enumerate(found.items()):
+        plot_points(ax, np.array(sizes) * _nudge(index, found), chances, model=model)
+    ax.axhline(WRAPS_BOTH, label="percolation", **_PERCOLATION)
+    ax.set(xscale="log", xlabel="$L$", ylabel="chance to wrap both ways")
+
+
 def legend_below(figure: Figure, ax: Axes, title: str | None = None) -> None:
     """One legend for the whole figure, taken from one of its panels."""
     handles, labels = ax.get_legend_handles_labels()
-    columns = len(labels) if len(labels) <= 6 else -(-len(labels) // 2)
+    columns = (
+        len(labels) if len(labels) <= 6 and max(map(len, labels)) < 20 else -(-len(labels) // 2)
+    )
     figure.legend(handles, labels, title=title, loc="outside lower center", ncols=columns)

@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 
 from gradlib.analysis.distributions import SizeDistribution, moment_ratio, pool_histograms
 from gradlib.analysis.estimates import Estimate, jackknife
-from gradlib.analysis.least_squares import LinearFit, fit_linear
+from gradlib.analysis.least_squares import Floats, LinearFit, fit_linear
 from gradlib.study.tasks import Record, Results
+from gradpaper.clusters.exponents import CUTOFF_EXPONENT
 from gradpaper.evidence import REJECTED_BELOW, UNKNOWN, limiting_power, records_of, with_guard
 from gradpaper.hull.findings import FRACTAL_CORRECTIONS
 
@@ -47,6 +48,12 @@ def straight_line(x: ArrayLike, estimates: Sequence[Estimate]) -> LinearFit:
     """A straight line through all the points, on logarithmic axes."""
     values, errors = np.array([(point.value, point.error) for point in estimates]).T
     return fit_linear([1.0, np.log(x)], np.log(values), errors / values)
+
+
+def straight_part(found: SizeDistribution, g: float) -> tuple[Floats, list[Estimate]]:
+    """The sizes between the lattice scale and the cutoff, where p_cs looks like a power law."""
+    kept = np.flatnonzero((found.s > 30) & (found.s < 0.3 * g**-CUTOFF_EXPONENT))
+    return found.s[kept], [found.p[index] for index in kept]
 
 
 def apparent_exponent(x: ArrayLike, estimates: Sequence[Estimate]) -> Estimate:

@@ -103,6 +103,12 @@ def inner_part(curves: Sequence[Curve], smallest: int, steepest: float) -> list[
     ]
 
 
+def fitted_curves(results: Results, model: str) -> list[Curve]:
+    """The points that a model's collapse is judged on."""
+    curves = largest_curves(results, model)
+    return inner_part(curves, *FITTED_RANGE) if model in THE_FOUR else curves
+
+
 def _fit(curves: Sequence[Curve], model: str, **options: Any) -> Collapse:
     """The collapse with both corrections. The search starts between the rivals."""
     options = {"guess": (1.4, -1.87), "correction": EDGE_CORRECTION, "resamples": 2} | options
@@ -141,12 +147,11 @@ def judged_collapses(results: Results) -> dict[str, JudgedCollapse]:
     misses = cache(partial(misses_on_ip, results))
 
     def judged(model: str) -> JudgedCollapse:
-        curves = largest_curves(results, model)
+        curves = fitted_curves(results, model)
+        best = _fit(curves, model, resamples=_RESAMPLES)
         if model in THE_FOUR:
-            best = _fit(inner_part(curves, *FITTED_RANGE), model, resamples=_RESAMPLES)
             d_f, c = map(_widened, _exponents(best), misses())
         else:
-            best = _fit(curves, model, resamples=_RESAMPLES)
             d_f = _with_variants(curves, model, best)[0]
             # The curve is so nearly level that c can be had only once d_f is known.
             compact: dict[str, Any] = {"guess": (1.4, -2), "fixed": "y_power"}
@@ -206,6 +211,6 @@ def quality_map(
 
 def best_with_ipt(results: Results) -> float:
     """The best quality that any c from 0.2 to 2 gives MV1's fitted range with the d_f of IPT."""
-    curves = inner_part(largest_curves(results, "MV1"), *FITTED_RANGE)
+    curves = fitted_curves(results, "MV1")
     powers = np.geomspace(0.2, 2, 40)
     return float(np.nanmin(quality_map(curves, "MV1", [IPT_DIMENSION.value], powers)))

@@ -15,6 +15,7 @@ from gradlib.geometry.hull import trace_hull
 from gradlib.measurement.lattice import simulate
 from gradlib.simulation.models import PAPER_MODELS
 from gradlib.study.tasks import Results
+from gradpaper.evidence import scaled
 from gradpaper.hull.findings import HullCurve, hull_curve
 from gradpaper.hull.freezing import Freezing, freezing_statistics
 from gradpaper.hull.threshold import Threshold, extrapolate_centre
@@ -65,9 +66,8 @@ def plot_scaling_with_inset(
 def plot_compensated(ax: Axes, curves: Sequence[HullCurve], exponent: float) -> None:
     """The width times g to the `exponent`, which is level where that exponent is right."""
     for curve in curves:
-        pairs = zip(curve.width, curve.g**exponent, strict=True)
-        scaled = [Estimate(width.value * factor, width.error * factor) for width, factor in pairs]
-        plot_points(ax, curve.g, scaled, model=curve.model, ls="-", lw=0.6)
+        level = scaled(curve.width, curve.g**exponent)
+        plot_points(ax, curve.g, level, model=curve.model, ls="-", lw=0.6)
     ax.set(xscale="log", xlabel="gradient $g$", ylabel=rf"$w\,g^{{{exponent:.3f}}}$")
 
 
@@ -77,18 +77,19 @@ def plot_centre(
     """The centre's distance from the fitted p_c, in units of 1e-4, for g up to 1e-3."""
 
     def offsets(centres: list[Estimate]) -> list[Estimate]:
-        return [Estimate(1e4 * (c.value - fit.p_c.value), 1e4 * c.error) for c in centres]
+        return scaled(centres, 1e4, offset=-1e4 * fit.p_c.value)
 
     count = np.count_nonzero(curve.g <= 1e-3)
     plot_points(ax, curve.g[:count], offsets(curve.centre[:count]), model=curve.model)
-    if live is not None:
-        plot_points(ax, live.g, offsets(live.centre), model=curve.model, live=True)
     g = np.geomspace(curve.g[0], 1e-3, 100)
     colour = model_style(curve.model)["color"]
     ax.plot(g, 1e4 * (fit.centre(g) - fit.p_c.value), color=colour, linewidth=0.9)
     ax.axhline(0, **_GUIDE)
     ax.set(xscale="log", xlabel="gradient $g$", ylabel=r"(centre $-\,p_c$) $\times 10^4$")
     ax.set_title(f"{curve.model}: $p_c$ = {fit.p_c}")
+    if live is not None:
+        ax.set_ylim(ax.get_ylim())  # or a rough live point would set the scale
+        plot_points(ax, live.g, offsets(live.centre), model=curve.model, live=True)
 
 
 def plot_unsettled(ax: Axes, freezing: Freezing, model: str, *, live: bool = False) -> None:

@@ -50,6 +50,11 @@ def hull_at(results: Results, model: Model | str, g: float) -> HullStatistics:
     return pool_samples(samples, origin=records[0].data["origin"], g=g)
 
 
+def stored_hull(results: Results, model: Model | str, g: float) -> HullStatistics | None:
+    """`hull_at`, or None for a model and gradient that the results do not hold."""
+    return hull_at(results, model, g) if results.select("hull", model=model, g=g) else None
+
+
 def hull_curve(results: Results, model: Model | str) -> HullCurve:
     """The hull of this model at every gradient that the results hold."""
     name = as_model(model).name

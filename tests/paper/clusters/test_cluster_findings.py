@@ -1,16 +1,17 @@
 """The estimators on made-up data with known exponents, and the controls on the archive."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from gradlib.analysis.collapse import collapse_quality
-from gradlib.analysis.distributions import log_bin_counts, power_sums
+from gradlib.analysis.distributions import log_bin_counts, log_bin_edges, power_sums
 from gradlib.study import load_results
 from gradlib.study.tasks import Record, Results
 from gradpaper.clusters import sizes as cluster_sizes
 from gradpaper.clusters import squares as largest_cluster
 from gradpaper.clusters.claims import claims
-from gradpaper.rules import compare
 
 
 def made_up_sizes(tau, kappa, seed, model="MV1"):
@@ -28,19 +29,19 @@ def made_up_sizes(tau, kappa, seed, model="MV1"):
     return Results(records)
 
 
-def made_up_largest(d_f, c, seed):
+def made_up_largest(d_f, c, seed, model="MV1", reach=1, bulk=0.01):
     rng, records, count = np.random.default_rng(seed), [], 4000
     for size in (16, 32, 64, 128, 256, 512):
-        for z in [0, *np.geomspace(0.4, 12, 8) * rng.uniform(0.8, 1.2)]:
+        for z in [0, *np.geomspace(0.4, 12, 8) * reach * rng.uniform(0.8, 1.2)]:
             mean = (
                 size**d_f
-                * (1 + z**2) ** 0.06
+                * (1 + (z / reach) ** 2) ** 0.06
                 * (1 + 1 / size)
-                * (1 - 0.01 * size * (z / size) ** (1 / c))
+                * (1 - bulk * size * (z / size) ** (1 / c))
             )
             largest = rng.normal(mean, 0.2 * mean, count)
             parameters = {
-                "model": "MV1",
+                "model": model,
                 "size": size,
                 "g": (z / size) ** (1 / c),
                 "lattices": count,
@@ -68,7 +69,7 @@ def test_fractal_dimension_is_recovered_for_either_class(d_f, c):
     collapsed, power, quality = largest_cluster.collapse_exponents(
         largest_cluster.largest_curves(results, "MV1"), "MV1"
     )
-    for measured in (largest_cluster.fractal_dimension(results, "MV1"), collapsed):
+    for measured in (largest_cluster.plateau_dimension(results, "MV1"), collapsed):
         assert measured.sigmas_from(d_f) < 3
         assert measured.error < 0.01
     assert power.sigmas_from(c) < 3
@@ -91,7 +92,7 @@ def test_the_binned_distribution_is_calibrated_on_a_geometric_one():
         data = {"counts": log_bin_counts(sizes).tolist(), "power_sums": power_sums(sizes, 5)}
         records.append(Record("cluster-sizes", {"model": "IP", "g": 0.1}, task, data))
     found = cluster_sizes.size_distribution(Results(records), "IP", 0.1)
-    edges = cluster_sizes.log_bin_edges(len(found.s))
+    edges = log_bin_edges(len(found.s))
     exact = -np.diff(0.99 ** (edges - 1)) / np.diff(edges)
     pulls = [point.sigmas_from(p) for point, p in zip(found.p, exact, strict=True)]
     assert 0.6 < np.sqrt(np.mean(np.square(pulls))) < 1.5
@@ -100,7 +101,7 @@ def test_the_binned_distribution_is_calibrated_on_a_geometric_one():
 def test_missing_data_is_named():
     with pytest.raises(ValueError, match="fewer than two lattices of IP at L = 8"):
         largest_cluster.largest_at(Results(), "IP", 8, 0.0)
-    with pytest.raises(ValueError, match="fewer than two cluster counts of IP"):
+    with pytest.raises(ValueError, match="fewer than 2 'cluster-sizes' records"):
         cluster_sizes.size_sums(Results(), "IP", 0.1)
 
 
@@ -109,41 +110,70 @@ def archive():
     return load_results()
 
 
-def verdict(measured, paper, rival):
-    return compare("control", "", measured, paper=paper, rival=rival, chapter="").verdict
+def verdicts(records):
+    return {claim.id: claim.verdict for claim in claims(Results(records))}
 
 
-def test_what_accepts_91_48_rejects_the_trapping_dimension(archive):
-    measured = largest_cluster.fractal_dimension(archive, "MV1")
-    assert verdict(measured, 91 / 48, rival=1.831) == "reproduced"
-    assert verdict(measured, 1.831, rival=91 / 48) == "not reproduced"
-
-
-@pytest.mark.parametrize("n", [2, 3, 4])
-def test_what_accepts_the_cutoff_exponent_for_ip_rejects_it_for_mv08(archive, n):
-    assert (
-        verdict(cluster_sizes.cutoff_exponent(archive, "IP", n), 13 / 12, rival=0) == "reproduced"
-    )
-    assert (
-        verdict(cluster_sizes.cutoff_exponent(archive, "MV0.8", n), 13 / 12, rival=0)
-        == "not reproduced"
-    )
-
-
-def test_the_claims_fail_when_mv1_and_mv08_swap_cluster_counts(archive):
-    other = {"MV1": "MV0.8", "MV0.8": "MV1"}
-    swapped = [
-        Record(
-            r.experiment,
-            r.parameters | {"model": other.get(name := r.parameters["model"], name)},
-            r.seed,
-            r.data,
-        )
-        for r in archive.select("cluster-sizes")
+def relabelled(archive, experiment, names):
+    return [
+        replace(r, parameters=r.parameters | {"model": names[r.parameters["model"]]})
+        for r in archive.select(experiment)
+        if r.parameters["model"] in names
     ]
-    verdicts = {
-        c.id: c.verdict for c in claims(Results(swapped + archive.select("largest-cluster")))
-    }
-    assert verdicts["cutoff-exponent/MV1/n2"] == "not reproduced"
-    assert verdicts["cutoff-exponent/MV0.8/n2"] == "not reproduced"
-    assert verdicts["size-exponent/MV0.8"] == "not reproduced"
+
+
+def test_the_rules_refuse_mv1_and_mv08_with_each_others_clusters(archive):
+    swap = {"MV1": "MV0.8", "MV0.8": "MV1"}
+    found = verdicts(relabelled(archive, "cluster-sizes", swap) + archive.select("hull"))
+    for id in ("cutoff-exponent/MV1/n2", "cutoff-exponent/MV0.8/n2", "size-exponent/MV0.8"):
+        assert found[id] == "not reproduced", id
+    assert found["size-exponent/MV1"] != "reproduced"
+
+
+def test_the_rules_refuse_cluster_sizes_with_the_exponents_of_ipt():
+    found = verdicts(made_up_sizes(1.89, 1.046, seed=2))
+    for id in ("size-exponent/MV1", "not-ipt/MV1/size-exponent", "cutoff-exponent/MV1/n2"):
+        assert found[id] == "not reproduced", id
+
+
+def test_the_rules_refuse_squares_that_collapse_as_a_rival_does(archive):
+    ip = archive.select("largest-cluster", model="IP")
+    found = verdicts([*made_up_largest(1.831, 4 / 7, seed=3), *ip])
+    assert found["not-ipt/MV1/collapse"] == "not reproduced"
+    found = verdicts([*made_up_largest(91 / 48, 1, seed=3, reach=0.03), *ip])
+    assert found["fractal-dimension/MV1/length-scale"] == "not reproduced"
+    found = verdicts([*made_up_largest(91 / 48, 4 / 7, seed=3, model="MV0.8", bulk=0)])
+    assert found["fractal-dimension/MV0.8"] == "not reproduced"
+
+
+def test_a_collapse_that_chi_squared_rejects_is_not_quoted(archive, monkeypatch):
+    monkeypatch.setattr(largest_cluster, "FITTED_RANGE", (16, 1))
+    collapse = largest_cluster.judged_collapses(archive)["MV1"]
+    assert collapse.quality > 2 and np.isnan(collapse.d_f.value) and np.isnan(collapse.c.value)
+
+
+def test_the_rules_refuse_tori_whose_largest_cluster_grows_as_in_ipt(archive):
+    def thinned(record):
+        factor = record.parameters["size"] ** (1.831 - 91 / 48)
+        data = {"largest": [factor * total for total in record.data["largest"]]}
+        data["both"] = [1.02 * count for count in record.data["both"]]
+        return replace(record, data=record.data | data)
+
+    records = map(thinned, archive.select("torus-clusters", model="MV1"))
+    found = verdicts([*records, *archive.select("hull", model="MV1")])
+    for id in ("fractal-dimension/MV1", "not-ipt/MV1/fractal-dimension", "wrapping/MV1"):
+        assert found[id] == "not reproduced", id
+    assert found["fractal-dimension/MV1/beta"] == "not reproduced"
+
+
+def test_the_controls_fail_if_the_two_invasions_are_swapped(archive):
+    found = verdicts(
+        replace(r, data={"trapping": r.data["no_trapping"], "no_trapping": r.data["trapping"]})
+        for r in archive.select("invasion")
+    )
+    assert found["not-ipt/invasion/trapping"] == "not reproduced"
+    assert found["not-ipt/invasion/no-trapping"] == "not reproduced"
+
+
+def test_without_data_every_row_is_inconclusive():
+    assert set(verdicts([]).values()) == {"inconclusive"}

@@ -1,13 +1,18 @@
 """The hull topic's experiments and findings."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import naive
+from gradlib import Estimate
 from gradlib.simulation.dynamics import Strip
-from gradlib.simulation.models import PUBLISHED_THRESHOLDS
+from gradlib.simulation.models import PAPER_MODELS, PUBLISHED_THRESHOLDS
 from gradlib.simulation.streams import stream_key
-from gradlib.study import compute
+from gradlib.study import Results, compute, load_results
+from gradpaper.evidence import UNKNOWN, scaled
+from gradpaper.hull.claims import _percolation_claims, best_threshold, claims
 from gradpaper.hull.findings import hull_curve
 from gradpaper.hull.freezing import freezing_statistics
 from gradpaper.hull.tasks import freezing_tasks, hull_tasks
@@ -44,3 +49,50 @@ def test_a_curve_pools_tasks_of_different_heights():
     assert len({tuple(sums) for record in results for sums in record.data["sums"]}) == 12
     with pytest.raises(ValueError, match="no hull of MV1"):
         hull_curve(results, "MV1")
+
+
+def test_the_rules_refuse_the_hulls_of_other_models():
+    """MV0.8 and MV1 swap their hulls, and UR1 gets those of UR0.8."""
+    archive, names = (
+        load_results(),
+        {"MV1": "MV0.8", "MV0.8": "MV1", "UR0.8": "UR1", "UR1": "UR0.8"},
+    )
+    frozen = {"MV1": "UR1", "UR1": "MV1"}
+    swapped = [
+        replace(r, parameters=r.parameters | {"model": table.get(name, name)})
+        for experiment, table in (("hull", names), ("freezing", frozen))
+        for r in archive.select(experiment)
+        if (name := r.parameters["model"]) in PAPER_MODELS
+    ]
+    rows = {row.id: row.verdict for row in claims(Results(swapped))}
+    assert rows["width-exponent/IP"] == "reproduced"
+    for id, verdict in rows.items():
+        if "/MV" in id or id.startswith(("blinking", "freezing", "threshold/UR1")):
+            assert verdict != "reproduced", id
+    for family in ("width-exponent", "length-exponent", "threshold", "freezing-time"):
+        assert rows[f"{family}/MV1"] == "not reproduced"
+    for id in (
+        "width-exponent/MV0.8",
+        "length-exponent/MV0.8",
+        "nu/MV0.8",
+        "blinking-fraction/UR1",
+    ):
+        assert rows[id] == "not reproduced"
+
+
+def test_the_rules_refuse_a_front_with_nu_equal_to_one():
+    curve = hull_curve(load_results(), "MV1")
+    rival = replace(
+        curve,
+        width=scaled(curve.width, curve.g ** (4 / 7 - 1 / 2)),
+        length_per_row=scaled(curve.length_per_row, curve.g ** (3 / 7 - 1 / 2)),
+    )
+    assert {row.verdict for row in _percolation_claims(rival)} == {"not reproduced"}
+
+
+def test_two_thresholds_that_disagree_are_not_averaged():
+    assert best_threshold(Estimate(0.5, 0.003), Estimate(0.505, 0.004)).error == pytest.approx(
+        0.0024
+    )
+    assert best_threshold(Estimate(0.5, 0.003), Estimate(0.52, 0.004)) is UNKNOWN
+    assert best_threshold(Estimate(0.5, 0.003), UNKNOWN).value == pytest.approx(0.5)
