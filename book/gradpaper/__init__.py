@@ -2,4 +2,8 @@
 
 from pathlib import Path
 
+from gradlib.simulation.models import PAPER_MODELS, PUBLISHED_THRESHOLDS, THE_FOUR
+
+__all__ = ["ARCHIVE", "PAPER_MODELS", "PUBLISHED_THRESHOLDS", "THE_FOUR"]
+
 ARCHIVE = Path(__file__).parent / "archive"

@@ -71,9 +71,24 @@ def _table(head: Sequence[str], rows: Iterable[Sequence[str]], kind: str) -> str
     return "\n".join([f'<div class="verdict-table verdict-{kind}">', "", *lines, "", "</div>"])
 
 
-def show_table(head: Sequence[str], rows: Iterable[Sequence[str]], *, kind: str = "plain") -> None:
-    """Show cells of Markdown. The `kind` ``"numbers"`` shrinks on a phone, and ``"rows"`` folds."""
-    say(_table(head, rows, kind))
+def _folded(summary: str, table: str) -> str:
+    return f'<details class="verdict-fold"><summary>{summary}</summary>\n\n{table}\n\n</details>'
+
+
+def show_table(
+    head: Sequence[str], rows: Iterable[Sequence[str]], *, kind: str = "plain", fold: str = ""
+) -> None:
+    """Show cells of Markdown, under the heading `fold` if there is one.
+
+    On a phone the `kind` ``"numbers"`` shrinks, and ``"rows"`` breaks each row in two.
+    """
+    table = _table(head, rows, kind)
+    say(_folded(html.escape(fold), table) if fold else table)
+
+
+def value_and_mark(claim: Claim) -> str:
+    """Our value, and the mark of its verdict."""
+    return f"{mark(claim.verdict)}\xa0{typeset(ours(claim))}"
 
 
 def show_scorecard(claims: list[Claim]) -> None:
@@ -116,6 +131,5 @@ def show_claims(claims: list[Claim], *, folded: bool = False) -> None:
         if folded:
             marks = "".join(mark(row.verdict, minor=row.role != TEST) for row in rows)
             name = html.escape(title).replace("_f", "<sub>f</sub>")
-            summary = f"<summary>{name} <span>{marks}</span></summary>"
-            table = f'<details class="verdict-fold">{summary}\n\n{table}\n\n</details>'
+            table = _folded(f"{name} <span>{marks}</span>", table)
         say(table)

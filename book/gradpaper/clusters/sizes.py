@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from gradlib.analysis.distributions import SizeDistribution, moment_ratio, pool_histograms
 from gradlib.analysis.estimates import Estimate, jackknife
 from gradlib.analysis.least_squares import Floats, LinearFit, fit_linear
+from gradlib.simulation.models import Model
 from gradlib.study.tasks import Record, Results
 from gradpaper.clusters.exponents import CUTOFF_EXPONENT
 from gradpaper.evidence import REJECTED_BELOW, UNKNOWN, limiting_power, records_of, with_guard
@@ -66,6 +67,12 @@ def moment_ratios(results: Results, model: str, n: int) -> tuple[list[float], li
     """Each g, and the ratio of moment n + 1 to moment n there."""
     g = gradients(results, model)
     return g, [moment_ratio(size_sums(results, model, each), n) for each in g]
+
+
+def stored_ratio(results: Results, model: Model | str, g: float) -> Estimate | None:
+    """The moment ratio for n = 2, or None for a model and gradient that the results lack."""
+    sums = [r.data["power_sums"] for r in results.select("cluster-sizes", model=model, g=g)]
+    return moment_ratio(sums, 2) if len(sums) > 1 else None
 
 
 def cutoff_exponent(results: Results, model: str, n: int) -> Estimate:

@@ -9,6 +9,7 @@ from gradlib.analysis.estimates import Estimate
 from gradlib.analysis.least_squares import Floats, LinearFit, fit_with_prior
 from gradlib.analysis.power_law import fading_terms
 from gradlib.study.tasks import Results
+from gradpaper.clusters.torus_experiment import BLOCKS
 from gradpaper.evidence import REJECTED_BELOW, NoEvidence, limiting_power, records_of
 
 # The chances that a large critical torus wraps at all, and both ways (Newman and Ziff 2000).
@@ -48,6 +49,11 @@ class Tori:
 def block_mean(blocks: Floats) -> Estimate:
     """The mean of equal, independent blocks."""
     return Estimate(blocks.mean(), blocks.std(ddof=1) / math.sqrt(len(blocks)))
+
+
+def runs_behind(results: Results, experiment: str, parameter: str) -> int:
+    """How many tori or invasions the results hold."""
+    return BLOCKS * sum(record.parameters[parameter] for record in results.select(experiment))
 
 
 def torus_blocks(results: Results, model: str, size: int, p: float) -> Floats:
