@@ -10,7 +10,7 @@
   function labelCells(table) {
     const headings = all("thead th", table).map((th) => th.textContent.trim());
     const long = all("td", table).filter((td) => td.textContent.trim().length > LONG_CELL);
-    if (headings.length < 3 || !long.length || table.closest(".verdict-table")) return;
+    if (headings.length < 2 || !long.length || table.closest(".verdict-table")) return;
     table.classList.add("stacked");
     for (const td of all("td", table)) {
       const heading = table.tHead.rows[0].cells[td.cellIndex];
@@ -50,12 +50,12 @@
 
   // MathJax cannot break a line, so a formula that is too wide shrinks.
   function fitFormulas() {
-    const formulas = all("article .math mjx-container > mjx-math");
+    const formulas = all("article .math:has(mjx-container)");
     for (const formula of formulas) formula.style.fontSize = "";
     const scales = formulas.map((formula) => {
-      const box = formula.parentNode;
-      const room = (box.closest("div.math") ?? box).clientWidth;
-      return room && box.scrollWidth > room + 1 ? (0.98 * room) / box.scrollWidth : 1;
+      const box = formula.matches("div") ? formula : formula.querySelector("mjx-container");
+      const [room, needed] = [box.clientWidth, box.scrollWidth];
+      return room && needed > room + 1 ? (0.97 * room) / needed : 1;
     });
     scales.forEach((scale, i) => {
       if (scale < 1) formulas[i].style.fontSize = `${100 * Math.max(scale, SMALLEST_FORMULA)}%`;
