@@ -164,7 +164,7 @@ def unmasked_columns(**columns: Any) -> list[NDArray[Any]]:
             f"{' and '.join(columns)} have the same index in different orders, but are paired "
             "by position; call .sort_index() on each",
             RuntimeWarning,
-            stacklevel=4,
+            stacklevel=5,
         )
     kept = ~np.any(masks, axis=0)
     return [array[kept] for array in arrays]
@@ -203,6 +203,8 @@ def check_whole_numbers(name: str, values: Any) -> NDArray[np.integer[Any]]:
 
 def check_opinions(opinions: Any) -> NDArray[np.bool_]:
     """The lattice as a 2-D bool array, without a copy where it already is one."""
+    if hasattr(opinions, "opinions") and not np.iterable(opinions):
+        raise TypeError("opinions must be an array: pass the lattice's .opinions")
     array, masked = as_array("opinions", opinions)
     if array.ndim != 2 or array.size == 0:
         colour = array.ndim == 3 and array.shape[2] <= 4

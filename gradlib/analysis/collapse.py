@@ -110,6 +110,8 @@ def _candidates(
     x, y, error = np.hstack([(curve.x, curve.y, curve.error) for curve in curves])
     known = None
     if term is not None:
+        if not callable(term):
+            raise TypeError(f"term must be a function of (scale, x), got {term!r}")
         known = np.hstack([term(curve.scale, curve.x) for curve in curves])
         if known.shape != x.shape or not np.isfinite(known).all() or not known.any():
             raise ValueError("term must return a finite number for each x, and not only zeros")
@@ -235,9 +237,8 @@ def fit_collapse(
     if len(guess) not in (2, 3):
         raise ValueError(f"guess must be (x_power, y_power[, critical_point]), got {guess}")
     names = _PARAMETERS[: len(guess)]
-    fixed = [
-        check_choice("fixed", n, names) for n in ([fixed] if isinstance(fixed, str) else fixed)
-    ]
+    held = [fixed] if isinstance(fixed, str) else check_list("fixed", fixed)
+    fixed = [check_choice("fixed", name, names) for name in held]
     if not (free := [index for index, name in enumerate(names) if name not in fixed]):
         raise ValueError("fixed leaves nothing to fit; use collapse_quality")
     resamples, seed = check_int("resamples", resamples, minimum=2), check_int("seed", seed)

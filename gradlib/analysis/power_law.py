@@ -252,9 +252,10 @@ def fit_power_law(
         fit = replace(fit, p_value=chance_of_bend)
 
     doubt, remedy = fit.p_value, "Look at local_slopes, and check the errors and correction="
-    if sign > 0 and points.x.min() >= 1:
-        remedy += '. The fit is for x -> 0: if x is a size or a time, pass limit="infinity"'
-        # Fitted towards the wrong end, sizes lose their best points, and the rest may pass.
+    if np.all(sign * points.log_x >= 0):  # sizes towards zero, or gradients towards infinity
+        other = "infinity" if sign > 0 else "zero"
+        remedy += f'. The fit is for x towards {limit}: you may mean limit="{other}"'
+        # Fitted towards the wrong end, data lose their best points, and the rest may pass.
         if count < points.distinct and _range(points, omega, -sign) > count:
             doubt = min(doubt, points.fit(points.distinct, omega, sign).p_value)
     warn_if_rejected(doubt, "the power law", remedy)

@@ -64,6 +64,8 @@ def test_a_fit_towards_the_wrong_limit_warns(error):
     points = list(map(gl.Estimate, BENT, error * BENT))
     with pytest.warns(gl.FitWarning, match='rejected by its own.*limit="infinity"'):
         gl.fit_power_law(SIZES, points)
+    with pytest.warns(gl.FitWarning, match='limit="zero"'):
+        gl.fit_power_law(1 / SIZES, points, limit="infinity")
     with warnings.catch_warnings(action="error"):
         fit = gl.fit_power_law(SIZES, points, limit="infinity", correction=1)
     assert fit.exponent.sigmas_from(1.75) < 2
