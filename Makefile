@@ -8,7 +8,7 @@ SOURCES := _config.yml _toc.yml $(shell find book gradlib -type f -not -path '*/
 
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test lab pdf bench lint pins clean
+.PHONY: book test test-quick lab pdf bench lint pins clean
 
 book: $(INSTALLED)
 	rm -f $(BUILT)
@@ -21,6 +21,11 @@ test: $(INSTALLED)
 	@if $(BIN)/python book/_tools/chromium.py; then $(MAKE) $(BUILT); fi
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadscope --nbval-lax \
 		tests gradlib book/gradpaper $(wildcard book/*.ipynb book/manual/*.ipynb)
+
+# The chapters must also run on too little data, and then draw no conclusion that it cannot bear.
+test-quick: $(INSTALLED)
+	$(BIN)/gradlib reproduce --preset quick --out _build/quick >/dev/null
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 tests/chapters_on_quick.py
 
 lab: $(INSTALLED)
 	$(BIN)/jupyter lab book/intro.ipynb

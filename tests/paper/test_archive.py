@@ -8,9 +8,11 @@ import pytest
 
 from gradlib import cli
 from gradlib.simulation.models import PAPER_MODELS
-from gradlib.study import claims, load_results, store
+from gradlib.study import Results, claims, load_results, store
 from gradlib.study.records import decode, encode, read_records
-from gradpaper import ARCHIVE, presets, report, score
+from gradpaper import ARCHIVE, audit, presets, report, score
+from gradpaper.calibration import ACCEPTED_PULLS, root_mean_square
+from gradpaper.evidence import confirmation_runs
 from gradpaper.hull.findings import hull_curve
 
 BOOK = Path(__file__).parents[2] / "book"
@@ -70,6 +72,50 @@ def test_every_claim_of_the_paper_has_its_rows(rows):
         for family in families.split():
             covered = {id.split("/")[1] for id in ids if id.startswith(f"{family}/")}
             assert covered >= set(models), family
+
+
+def test_every_released_id_is_still_judged(rows):
+    assert set(VERDICTS.with_name("released-ids.txt").read_text().split()) <= {r.id for r in rows}
+
+
+def test_the_archive_of_the_first_release_is_still_judged(results, rows):
+    """It lacks the confirmation runs, and with them the tori, the invasions and other models."""
+    fresh = set(map(id, confirmation_runs(results)))
+    old = {row.id: row.verdict for row in claims(Results(r for r in results if id(r) not in fresh))}
+    assert old.keys() == {row.id for row in rows}
+    assert old["width-exponent/MV1"] == "reproduced"
+    for lacking in ("fractal-dimension/MV1", "not-ipt/invasion/trapping", "wrapping/MV1"):
+        assert old[lacking] == "inconclusive"
+
+
+def test_every_claim_rests_on_an_independent_test_but_nu(rows):
+    leading = score.headlines(rows)
+    assert len(leading) == 16
+    assert [line.family for line in leading if line.deciding[0].role != "test"] == ["nu"]
+    tests = [row.value for row in rows if row.role == "test" and row.value]
+    assert len(set(tests)) == len(tests), "two tests share one number"
+    assert {row.role for row in rows if "/IP" in row.id} == {"control"}
+
+
+def test_the_fit_under_a_prior_is_used_only_where_mocks_accept_it(results):
+    for name, pulls in audit.pulls_on_mocks(results, mocks=200).items():
+        assert ACCEPTED_PULLS[0] < root_mean_square(pulls) < ACCEPTED_PULLS[1], name
+
+
+def test_the_readme_quotes_the_archive(rows):
+    readme, by_id = (BOOK.parent / "README.md").read_text("utf-8"), {row.id: row for row in rows}
+    results_part = readme.split("## Results")[1].split("\n## ")[0]
+    leading = score.headlines(rows)
+    assert score.tally(leading) in readme
+    for line in leading:
+        assert f"| {line.title} | {line.verdict} | {line.basis} |" in results_part
+    # Each number of ours links to its chapter, and the link's title is the row's id.
+    quoted = re.findall(r'\[([^]]+)\]\(book/(\S+)\.ipynb "(.+?)"\)', results_part)
+    assert len(quoted) >= 8
+    for text, chapter, id in quoted:
+        assert (text, chapter) == (str(by_id[id].measured), by_id[id].chapter), id
+    unlinked = re.sub(r"\[[^]]+\]\([^)]+\)", "", results_part)
+    assert set(re.findall(r"[\d.]+\(\d+\)", unlinked)) <= {row.paper for row in rows}
 
 
 def test_rows_are_distinct_and_complete(rows):

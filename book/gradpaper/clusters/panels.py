@@ -84,8 +84,15 @@ def plot_masses(left: Axes, right: Axes, masses: Mapping[str, Series]) -> None:
         x, slopes = local_slopes(sizes, points)
         plot_points(right, x * _nudge(index, masses), slopes, label=name, **style)
     mark_rivals(right, FRACTAL_DIMENSION, IPT_DIMENSION.value)
-    left.set(xscale="log", xlabel="$L$", ylabel="mass$\\,/\\,L^{91/48}$, relative")
-    right.set(xscale="log", xlabel="$L$", ylabel="apparent $d_f$")
+    size_axis(left, "mass$\\,/\\,L^{91/48}$, relative")
+    size_axis(right, "apparent $d_f$")
+
+
+def size_axis(ax: Axes, ylabel: str) -> None:
+    """Label a plot against L, whose values are powers of two."""
+    ax.set_xscale("log", base=2)
+    ax.xaxis.set_major_formatter("{x:.0f}")
+    ax.set(xlabel="$L$", ylabel=ylabel)
 
 
 def _nudge(index: int, series: Sized) -> float:
@@ -217,7 +224,7 @@ def plot_both_ways(ax: Axes, found: Mapping[str, Series]) -> None:
     for index, (model, (sizes, chances)) in enumerate(found.items()):
         plot_points(ax, np.array(sizes) * _nudge(index, found), chances, model=model)
     ax.axhline(WRAPS_BOTH, label="percolation", **_PERCOLATION)
-    ax.set(xscale="log", xlabel="$L$", ylabel="chance to wrap both ways")
+    size_axis(ax, "chance to wrap both ways")
 
 
 def legend_below(figure: Figure, ax: Axes, title: str | None = None) -> None:

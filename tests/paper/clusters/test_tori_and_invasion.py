@@ -86,17 +86,19 @@ def test_invasion_matches_its_naive_twin_with_trapping_and_without(size):
     assert trapped or size == 2
 
 
-def made_up_tori(rng, p_c, correction):
+def made_up_tori(rng, p_c, wrong_by):
     """Blocks of tori near p = 0.5, with a correction to scaling that no fit lists."""
     records = []
     for size in (16, 32, 64, 128, 256, 512):
         for side in (-1, 0, 1):
             p, count = 0.5 + side * 0.1 * size**-0.75, int(4e8 / size**2 / (25 if side else 1))
-            z, bend = (p - p_c) * size**0.75, (16 / size) ** correction
+            z = (p - p_c) * size**0.75
+            bend = (16 / size) ** (wrong_by * tori.WRAPPING_CORRECTIONS[0])
+            edge = (16 / size) ** (wrong_by * tori.MASS_CORRECTIONS[0])
             either = tori.WRAPS_EITHER + 0.9 * z - 0.004 * bend
             both = tori.WRAPS_BOTH + 0.9 * z + 0.004 * bend
             counts = rng.multinomial(count, [both, either - both, 1 - either], 64)
-            mass = 0.67 * size ** (91 / 48) * (1 + z - 0.02 * bend)
+            mass = 0.67 * size ** (91 / 48) * (1 + z - 0.02 * edge)
             data = {
                 "either": counts[:, :2].sum(axis=1).tolist(),
                 "both": counts[:, 0].tolist(),
@@ -109,7 +111,8 @@ def made_up_tori(rng, p_c, correction):
 
 def test_the_tori_give_honest_errors_with_wrong_corrections():
     rng, p_c = np.random.default_rng(1), 0.50003
-    mocks = [made_up_tori(rng, p_c, (1.3, 2.2)[index % 2]) for index in range(80)]
+    # Alone, the slowest of these gives an rms pull near 2, and the fastest one near 0.65.
+    mocks = [made_up_tori(rng, p_c, wrong_by) for wrong_by in np.geomspace(3 / 4, 2, 80)]
     for measure, truth in [
         (tori.torus_threshold, p_c),
         (tori.torus_dimension, 91 / 48),
