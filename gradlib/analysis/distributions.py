@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gradlib._checks import check_int
+from gradlib._checks import check_int, check_whole_numbers
 from gradlib.analysis.estimates import Estimate, jackknife
 
 _BINS_PER_OCTAVE = 2
@@ -29,12 +29,7 @@ class SizeDistribution:
 
 
 def _tally(sizes: ArrayLike) -> tuple[NDArray[np.int64], NDArray[np.intp]]:
-    array = np.asarray(sizes)
-    if array.size and array.dtype.kind not in "iu":
-        raise TypeError(f"sizes must be integers, got dtype {array.dtype}")
-    if array.ndim != 1:
-        raise ValueError(f"sizes must be 1-D, got shape {array.shape}")
-    values, counts = np.unique(array, return_counts=True)
+    values, counts = np.unique(check_whole_numbers("sizes", sizes), return_counts=True)
     if len(values) and not 1 <= int(values[0]) <= int(values[-1]) < 2**62:
         raise ValueError(f"sizes must be from 1 to 2**62 - 1, got {values[0]} to {values[-1]}")
     return values.astype(np.int64), counts

@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -39,7 +40,7 @@ _GRADIENTS = [0.04 / 2**halvings for halvings in range(20)]
 _BUDGET = 120  # seconds of `work` at an effort of 1
 _SHARE = 1 / 24  # of it for each gradient, if that gives one of these precisions:
 _FINEST, _COARSEST = 0.002, 0.02
-_LEAST_GROWTH = 2.2  # of the work from one gradient to the next
+_LEAST_GROWTH, _MOST_GROWTH = 2.2, 4  # of the work from one gradient to the next
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +114,7 @@ def _descend(model: Model, budget: float, job: Job) -> dict[float, HullStatistic
     for g in _GRADIENTS:
         if expected > left:
             break
-        front = job.wait_for(lambda g=g: survey(model, g, brief=True))  # type: ignore[misc]
+        front = job.wait_for(partial(survey, model, g, brief=True))
         surveyed, least = work(survey_run(front)), _work_for(front, _COARSEST)
         if (left := left - surveyed) < least:
             break
@@ -121,7 +122,10 @@ def _descend(model: Model, budget: float, job: Job) -> dict[float, HullStatistic
         precision = min(max(precision, _FINEST), _COARSEST)
         hulls[g] = hull_of(front, precision, job)
         left -= hulls[g].samples * work(plan(front, precision)[0])
-        expected, last = (surveyed + least) * max(_LEAST_GROWTH, min(least / last, 4)), least
+        expected, last = (
+            (surveyed + least) * max(_LEAST_GROWTH, min(least / last, _MOST_GROWTH)),
+            least,
+        )
     return hulls
 
 

@@ -18,21 +18,23 @@ from gradlib.analysis.distributions import (
 from gradlib.analysis.estimates import Estimate
 from gradlib.geometry.clusters import cluster_table
 from gradlib.geometry.hull import NoSpanningCluster, hull_sums
-from gradlib.measurement.front import Front
-from gradlib.measurement.sampling import FEWEST_LATTICES, open_job, plan
+from gradlib.measurement.front import BLOCK, Front, round_up
+from gradlib.measurement.sampling import FEWEST_LATTICES, FINEST, open_job, plan
 from gradlib.measurement.survey import published_threshold, survey
 from gradlib.measurement.window import Run, watch
 from gradlib.simulation.models import Model, as_model
 from gradlib.simulation.packed import Words
+from gradlib.simulation.replicas import REPLICAS
 
 Tally = tuple[list[int], NDArray[np.int64]]  # power sums, and counts in logarithmic bins
 
 MARGIN = 16  # columns that keep a window's edge from acting on the sites that are measured
 
 _ORDERS = (2, 3, 4)
+_VARIANCE = 50  # of ln(ratio) at most, times the rows counted over the width, in percolation
 _STEPS_PER_COUNT = 16  # about what labelling a lattice costs
 _HEIGHT_IN_WIDTHS = 24  # so that a large cluster hardly ever wraps and goes uncounted
-_TALL = 4096  # rows of a lattice that is counted only once
+_SITES_PER_COUNT = 100_000  # or more, so that Python's share of the time is small
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +47,8 @@ class ClusterStatistics:
         The fraction ``p`` of them that have size ``s``, and the number of ``clusters``.
     moment_ratios
         :math:`\langle s^{n+1} \rangle / \langle s^n \rangle` for n = 2, 3 and 4. Each
-        measures the size at which the distribution is cut off.
+        measures the size at which the distribution is cut off. Rare large clusters weigh on
+        the higher orders, whose errors can be too small by a quarter.
     samples
         The number of independent runs.
     """
@@ -76,17 +79,17 @@ def sizes_near_front(words: Words, height: int, centre: float | None) -> NDArray
 
 def _plan(front: Front, precision: float) -> Run:
     run, _ = plan(front, precision)
-    spacing = max(_STEPS_PER_COUNT, run.spacing // _STEPS_PER_COUNT)
+    half = front.half_window + MARGIN
     if run.replicas:
         height = max(run.height, math.ceil(_HEIGHT_IN_WIDTHS * front.width))
     else:
-        height = max(front.least_height, 0 if front.relaxation else _TALL)
+        height = max(front.least_height, round_up(_SITES_PER_COUNT / (2 * half), BLOCK))
     return replace(
         run,
         height=height,
-        half=front.half_window + MARGIN,
-        snapshots=1 + run.burn_in // spacing,  # as long again as the burn-in
-        spacing=spacing,
+        half=half,
+        snapshots=1 + run.burn_in // (2 * _STEPS_PER_COUNT),  # which costs as much as the burn-in
+        spacing=_STEPS_PER_COUNT,
     )
 
 
@@ -139,4 +142,9 @@ def measure_clusters(
     with open_job(f"Clusters of {model}, g = {g:g}", seed, workers, progress) as job:
         front = job.wait_for(lambda: survey(model, g, brief=True))
         run = _plan(replace(front, bounded=False), precision)
-        return job.repeat(run, _count_clusters, _pool, runs=FEWEST_LATTICES, precision=precision)
+        # A sample that lacks the rare large clusters has a low ratio and also a low error. So
+        # the first round is sized in advance, or stopping on the error would favour such samples.
+        rows = _VARIANCE * max(front.width, 1) / min(max(precision, FINEST), 1) ** 2
+        each = run.height * run.snapshots * (REPLICAS if run.replicas else 1)
+        runs = max(FEWEST_LATTICES, int(rows / each))
+        return job.repeat(run, _count_clusters, _pool, runs=runs, precision=precision)

@@ -24,26 +24,31 @@ Result = TypeVar("Result")
 FEWEST_LATTICES = 24  # enough to know the error bar itself to 15%
 
 _MOST_LATTICES = 10**7
+FINEST = 1e-9  # precision, far beyond that limit: it only keeps the plan finite
 _MOST_REPLICA_SITES = 2**23  # 200 MB
 _LONGEST_WALK = 1e13  # steps in one sample: days on one core
 
+_FOLDING = 3 / 4  # a percolation hull has width to this power steps in each row
+_ONE_OVER_NU = 3 / 4  # and is renewed when this power of 1 / width of the sites change
 _SHARP_BURN_IN = 2.5  # relaxation times, after which the width lacks under 1e-3
 
 # These only trade one cost against another.
 _VARIANCE = 0.3  # of ln(width) from one hull, times its rows over its width
 _REACH = 3.7  # widths from the centre, which one hull in a hundred passes
 _NOISY_REACH = 4.5  # a lattice that is watched for long has more chances
-_SPARE_COLUMNS = 6
-_MARGIN = 2
+_SPARE_COLUMNS = 6  # since narrow hulls have long tails
+_MARGIN = 2  # columns that a hull must leave free
 _LOOKS_PER_MEMORY = 4
 _SURPLUS = 1.25  # since watching for longer costs less than another burn-in
+_TOP_UP = 1.05  # so that a further round is usually the last
 _LONGEST_WATCH = 12  # burn-ins
+_REPLICA_BLOCK = 16  # rows
 _TALL = 4096  # rows, beyond which the engine gains nothing
 _TALL_WALK = 40  # widths
 _STEPS_PER_LOOK = 2  # what a walk costs on a large lattice
 _OVERHEAD = 200_000  # site updates that cost as much as Python does for each look
 
-# The nominal core: a row of a hull over width^(3/4), a look, and a built-in or function's update.
+# The nominal core: a row of a hull over its folding, a look, and a built-in or function's update.
 _NS_TO_WALK, _NS_TO_LOOK = 30, 1e5
 _NS_TO_UPDATE = {"synchronous": (0.15, 0.25), "sequential": (6, 6), "replicas": (0.35, 0.6)}
 _FREEZING_STEPS = 12
@@ -56,14 +61,14 @@ def plan(front: Front, precision: float) -> tuple[Run, float]:
     half = math.ceil(reach * width + _SPARE_COLUMNS + front.healing)
     sequential = front.model.update == "sequential" and not front.model.independent
     replicas = sequential and front.fewest_rows * 2 * half < _MOST_REPLICA_SITES
-    lattices, block = (REPLICAS, 16) if replicas else (FEWEST_LATTICES, BLOCK)
+    lattices, block = (REPLICAS, _REPLICA_BLOCK) if replicas else (FEWEST_LATTICES, BLOCK)
     height = round_up(front.fewest_rows, block)
     run = Run(front, height, half, _MARGIN + front.healing, front.burn_in, replicas=replicas)
-    rows = _VARIANCE * width / min(max(precision, 1e-9), 1) ** 2  # to walk in all
+    rows = _VARIANCE * width / min(max(precision, FINEST), 1) ** 2  # to walk in all
 
     if front.relaxation:
         # A hull that is wider than news can spread is renewed by the change of a few sites.
-        memory = front.relaxation * (front.diffusion_length / width) ** 0.75
+        memory = front.relaxation * (front.diffusion_length / width) ** _ONE_OVER_NU
         look = _STEPS_PER_LOOK + _OVERHEAD / (height * 2 * half)
         spacing = math.ceil(max(look, min(memory, front.relaxation) / _LOOKS_PER_MEMORY))
         rows *= max(1, memory / spacing)
@@ -82,7 +87,7 @@ def plan(front: Front, precision: float) -> tuple[Run, float]:
 def work(run: Run) -> float:
     """What one lattice of a run costs, in seconds of a nominal core. No clock is read."""
     front, model = run.front, run.front.model
-    walked = run.snapshots * max(front.width, 1) ** 0.75 * _NS_TO_WALK
+    walked = run.snapshots * max(front.width, 1) ** _FOLDING * _NS_TO_WALK
     columns = 0 if model.independent else len(front.window(run.half))
     steps = run.burn_in + (run.snapshots - 1) * run.spacing if front.relaxation else _FREEZING_STEPS
     engine = "replicas" if run.replicas else model.update
@@ -136,7 +141,7 @@ class Job:
             if estimate.error <= precision * abs(estimate.value):
                 return result
             shortfall = min(estimate.error / abs(estimate.value) / precision, _MOST_LATTICES)
-            runs = math.ceil(1.05 * runs * shortfall**2)
+            runs = math.ceil(_TOP_UP * runs * shortfall**2)
 
     def _beat(self) -> None:
         self.bar.update(0)
@@ -153,7 +158,7 @@ def open_job(title: str, seed: int, workers: int | None, progress: bool) -> Iter
 
 def _workers_that_fit(run: Run, workers: int) -> int:
     front, columns = run.front, len(run.front.window(run.half))
-    if front.model.independent and run.height * front.width**0.75 > _LONGEST_WALK:
+    if front.model.independent and run.height * front.width**_FOLDING > _LONGEST_WALK:
         raise ValueError(f"g = {front.g:g} is too small: one hull would take days to walk")
     each = strip_bytes(run.height, columns) * (REPLICAS if run.replicas else 1)
     for count in range(workers, 1, -1):

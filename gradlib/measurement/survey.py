@@ -9,14 +9,14 @@ import numpy as np
 from gradlib._checks import check_positive
 from gradlib._limits import check_memory
 from gradlib.measurement.front import BLOCK, Front, round_up
+from gradlib.measurement.relaxation import LONGEST_DECAY, NEAR, relaxation_time
 from gradlib.measurement.window import Run, cautious_run, freeze, sample_hull, start
 from gradlib.simulation.dynamics import NeverSettles, Strip
 from gradlib.simulation.functions import PROBES
 from gradlib.simulation.models import PUBLISHED_THRESHOLDS, Model, as_model
-from gradlib.simulation.packed import count_black
 from gradlib.simulation.streams import stream_key
 
-PERCOLATION, SMOOTH = 4 / 7, 1 / 4  # the powers of 1 / g with which a front widens
+_PERCOLATION, _SMOOTH = 4 / 7, 1 / 4  # the powers of 1 / g with which a front widens
 
 _STEEP = 0.01  # from here up the whole lattice is small enough to search
 _FIRST_GUESS = 0.15  # of the width, as a share of the whole lattice
@@ -32,12 +32,7 @@ _RELAXATIONS = 4  # for which a noisy hull is watched
 _STILL_SAMPLES = 4  # of any other
 _HEIGHTS = {"synchronous": 1024, "sequential": 256}
 _BRIEF_HEIGHTS = {"synchronous": BLOCK, "sequential": BLOCK // 2}
-_ASTRAY = 3  # widths from where it was expected, at which a front is surveyed again
-_CHASES = 6
-_GAPS = 0.2, 0.02  # in widths: the part of a decay that is timed
-_LONGEST_DECAY = 8  # relaxation times, from the start to the second of those gaps
-_PATIENCE = 5000, 100  # steps and expected relaxation times, after which a gap must be closing
-_CLOSING = 0.75  # to this share, in the second half of that time
+_CHASES = 6  # surveys at one gradient, of a front that is not where it was expected
 _TRIAL_SIZE, _TRIAL_STEPS, _TRIAL_DENSITY = 64, 200, 0.75  # of the tori that show the direction
 
 
@@ -56,7 +51,8 @@ def survey(
     until the rest of the way can be extrapolated. The result only sizes the real runs. It
     gives up as soon as it sees that `height` rows, or the least height, would not fit.
     A `brief` survey uses shorter lattices where they are slow to relax. That of a function
-    always is, and raises `NoFront` or `NeverSettles` if there is nothing to measure.
+    always is, and raises `NoFront` or `NeverSettles` if there is nothing to measure. The
+    other kind fixes the bits of `simulate` and of the archive.
     """
     model, g = as_model(model), check_positive("g", g)
     stages = [g]
@@ -74,7 +70,7 @@ def survey(
             stiff = front.diffusion_length > _SHARP_LENGTH * front.width
             front = replace(front, sharp=slower and stiff)
         slowing = front.relaxation > _SLOWING * previous.relaxation
-        exponent = SMOOTH if slowing else PERCOLATION
+        exponent = _SMOOTH if slowing else _PERCOLATION
         _check_feasible(_extrapolate(front, g, exponent), height)
         centred = known is not None or len(stages) <= _BLIND_STAGES
         if not (centred or _symmetric(front)):
@@ -125,11 +121,14 @@ def _symmetric(front: Front) -> bool:
     return front.sharp and front.model.built_in
 
 
-def _extrapolate(front: Front, g: float, exponent: float = PERCOLATION) -> Front:
+def _extrapolate(front: Front, g: float, exponent: float = _PERCOLATION) -> Front:
     ratio = min(front.g / g, 1e100)  # keeps every size finite, to be refused later
     if front.sharp:
         centre = 0.5 if _symmetric(front) else front.centre
-        front, exponent = replace(front, centre=centre, relaxation=front.relaxation * ratio), SMOOTH
+        front, exponent = (
+            replace(front, centre=centre, relaxation=front.relaxation * ratio),
+            _SMOOTH,
+        )
     return replace(front, g=g, width=front.width * ratio**exponent)
 
 
@@ -152,7 +151,7 @@ def _locate(guess: Front, brief: bool) -> Front:
     for _ in range(_CHASES):
         front = _measure(guess, brief)
         columns = abs(front.centre - guess.centre) / guess.g
-        if guess.model.built_in or not guess.relaxation or columns < _ASTRAY * (guess.width + 1):
+        if guess.model.built_in or not guess.relaxation or columns < NEAR * (guess.width + 1):
             return front
         guess = replace(front, width=max(front.width, guess.width))
     raise NeverSettles(f"{guess.model} never settles: at g = {guess.g:g} its front keeps moving")
@@ -162,7 +161,7 @@ def _locate(guess: Front, brief: bool) -> Front:
 def _measure(guess: Front, brief: bool) -> Front:
     model, g = guess.model, guess.g
     if guess.relaxation:
-        guess = replace(guess, relaxation=_relaxation_time(guess, _height(guess, brief)))
+        guess = replace(guess, relaxation=relaxation_time(guess, _height(guess, brief)))
         if model.rule == "MV" and not brief:
             slow = g <= _SHARP_BELOW and g * guess.relaxation > _SHARP_RELAXATION
             guess = replace(guess, sharp=slow)
@@ -183,46 +182,6 @@ def _measure(guess: Front, brief: bool) -> Front:
     return replace(guess, centre=published_threshold(model) or located, width=width)
 
 
-def _relaxation_time(front: Front, height: int) -> float:
-    """Time how fast a white and a black lattice come to one density under the same noise.
-
-    Under a monotone rule any other start stays between these two, so that their gap bounds the
-    memory of every start. Under others it still follows the slowest change of the density.
-    """
-    run, x, built_in = cautious_run(front, height), front.window(), front.model.built_in
-    front.check_size(height, len(x), copies=2)
-    key = stream_key(0, "relaxation", front.model, front.g)
-    white, black = (start(run, x, key, state) for state in ("white", "black"))
-    unit = height * max(front.width, 1)
-    # Far from the hull a function may be slow for reasons of its own, such as dying out.
-    near = np.abs(x) <= (math.inf if built_in else _ASTRAY * (front.width + 1))
-    patience = math.inf if built_in else _PATIENCE[0] + _PATIENCE[1] * front.relaxation
-    times, gaps, marks = [], [], []
-    for fraction in _GAPS:
-        while True:
-            steps = 1 + white.time // 16
-            for strip in (white, black):
-                strip.advance(steps if built_in else round_up(steps, 2))  # a function may blink
-            gap = int((count_black(black.words) - count_black(white.words))[near].sum())
-            if gap <= fraction * unit:
-                marks.append((white.time, math.log(max(gap, 0) + 1)))
-                break
-            times.append(white.time)
-            gaps.append(gap)
-            if white.time > patience and gap > _CLOSING * np.interp(white.time / 2, times, gaps):
-                raise NeverSettles(
-                    f"{front.model} never settles: at g = {front.g:g} a white and a black start "
-                    f"still differ after {white.time} steps. More noise, from a lower q, may help"
-                )
-    (early, early_gap), (late, late_gap) = marks
-    decay = (late - early) / max(early_gap - late_gap, 1)
-    # A steep gradient pushes the two together at a steady speed, so that the gap shuts
-    # abruptly. The time it took to get there is then the safer guide. If the lattices still
-    # differ, the gap has only sunk into their noise, and that comes sooner.
-    merged = count_black(black.words ^ white.words)[near].sum() <= _GAPS[0] * unit
-    return max(decay, late / (_LONGEST_DECAY if merged else _LONGEST_DECAY / 2), 1)
-
-
 def survey_run(front: Front) -> Run:
     """A run that costs about as much as the last stage of a brief survey."""
-    return cautious_run(front, _height(front, brief=True), _RELAXATIONS + 2 * _LONGEST_DECAY)
+    return cautious_run(front, _height(front, brief=True), _RELAXATIONS + 2 * LONGEST_DECAY)

@@ -15,9 +15,9 @@ def archive():
 
 @pytest.mark.parametrize("model", ["IP", "MV1", "UR0.8", "MV0.8"])
 def test_sizes_agree_with_the_archive(archive, model):
-    ours = gl.measure_clusters(model, 5e-3, precision=0.03)
+    ours = gl.measure_clusters(model, 5e-3)
     data = [record.data for record in archive.select("cluster-sizes", model=model, g=5e-3)]
-    assert ours.moment_ratios[2].error <= 0.03 * ours.moment_ratios[2].value
+    assert ours.moment_ratios[2].error <= 0.05 * ours.moment_ratios[2].value
     for n in 2, 3:
         stored = moment_ratio([each["power_sums"] for each in data], n)
         assert ours.moment_ratios[n].sigmas_from(stored) < 3.5

@@ -42,7 +42,8 @@ def test_a_textbook_simulation_of_the_whole_lattice_agrees(rule, spacing):
 
 
 @pytest.mark.parametrize(
-    ("model", "g"), [("IP", 0.01), ("MV1", 0.01), ("UR0.8", 0.02), ("MV0.8", 0.03)]
+    ("model", "g"),
+    [("IP", 0.01), ("MV1", 0.01), ("UR0.8", 0.02), ("MV0.8", 0.03), ("UR0.8 sequential", 0.03)],
 )
 def test_quoted_errors_match_the_scatter_between_seeds(model, g):
     runs = [gl.measure_hull(model, g, precision=0.05, seed=seed, workers=1) for seed in range(40)]
@@ -81,9 +82,24 @@ def test_the_lattice_free_walk_agrees_with_stored_lattices():
     assert_agree(stored, gl.measure_hull("IP", 5e-3, precision=0.002))
 
 
+@pytest.mark.parametrize(
+    ("model", "g"), [("MV0.8", 5e-3), ("MV1 sequential", 0.02), ("MV0.8 sequential", 0.03)]
+)
+def test_the_planned_lattices_agree_with_cautious_ones(model, g):
+    """Those are taller, wider and burnt in for longer, and never run as replicas."""
+    front = survey(model, g)
+    cautious = pooled(front, 12 if front.relaxation else 48, height=1024, label=model)
+    assert_agree(gl.measure_hull(model, g, precision=0.007), cautious)
+
+
+def test_no_more_is_measured_than_was_asked_for():
+    width = gl.measure_hull("UR0.8", 1e-3).width
+    assert 0.006 < width.error / width.value <= 0.01
+
+
 def test_the_least_height_leaves_no_bias():
     front = survey("IP", 5e-3)
-    low = pooled(front, 4000, height=round(12 * front.correlation_length), label="low")
+    low = pooled(front, 4000, height=round(front.fewest_rows), label="low")
     assert_agree(low, pooled(front, 32, height=32768, label="tall"))
 
 
@@ -93,7 +109,7 @@ def test_the_burn_in_is_long_enough_and_a_short_one_is_not(model, g):
 
     def first_hulls(factor):
         scaled = replace(front, relaxation=factor * front.relaxation)
-        return pooled(scaled, 16, height=4096, label=factor, relaxations=0)
+        return pooled(scaled, 12, height=2048, label=factor, relaxations=0)
 
     long = first_hulls(2)
     assert_agree(first_hulls(1), long)
