@@ -5,11 +5,13 @@ It follows the objects in memory and not their files, which may have changed sin
 
 import hashlib
 import sys
+from functools import partial
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 from numba import types
+from numba.core import imputils
 from numba.core.datamodel import default_manager
 from numba.core.dispatcher import Dispatcher
 from numba.core.typing.templates import builtin_registry
@@ -34,10 +36,12 @@ class Fingerprint:
     def __init__(self, value: Any) -> None:
         self.kernels: list[Any] = []
         self._seen: dict[object, int] = {}
+        found = [(t.key, getattr(t, "_overload_func", None)) for t in builtin_registry.functions]
+        found += [(target, function) for function, target, _ in imputils.builtin_registry.functions]
         self._overloads = [
-            (template.key, function)
-            for template in builtin_registry.functions
-            if (function := getattr(template, "_overload_func", None)) and _is_ours(function)
+            (target, function, inner.__module__)
+            for target, function in found
+            if _is_ours(inner := getattr(function, "func", function))
         ]
         self.digest = hashlib.sha256(repr(self._spell(value)).encode()).hexdigest()
 
@@ -55,6 +59,8 @@ class Fingerprint:
             shape = value.co_argcount, value.co_kwonlyargcount, value.co_flags
             names = value.co_names, value.co_varnames, value.co_freevars, value.co_cellvars
             return [value.co_code, shape, names, self._spell(value.co_consts)]
+        if isinstance(value, partial):
+            return self._spell([value.func, value.args, value.keywords])
         if isinstance(value, Dispatcher):
             self.kernels.append(value)
             return self._spell([value.py_func, value.targetoptions, value.locals])
@@ -77,11 +83,11 @@ class Fingerprint:
         return repr(value)
 
     def _parts(self, value: FunctionType | type) -> list[Any]:
-        # An overload is found by its target, which may be as common as `+`, and not by name.
+        # Overloads and lowerings are found by their target, such as `+`, and not by name.
         parts: list[Any] = [
             (target, function)
-            for target, function in self._overloads
-            if target is value or (function.__module__ == value.__module__ and not _is_ours(target))
+            for target, function, module in self._overloads
+            if target is value or (module == value.__module__ and not _is_ours(target))
         ]
         if isinstance(value, type):
             plain = FunctionType | int | float | str | tuple

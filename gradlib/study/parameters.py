@@ -47,6 +47,8 @@ def stored_text(name: str, value: Any) -> str:
 
 
 def _copy(value: Any) -> Any:
+    if type(value) in (int, float, str):  # nearly always, and a preset plans thousands of tasks
+        return value
     if isinstance(value, dict):
         for key in value:
             if not isinstance(key, str):
@@ -58,6 +60,14 @@ def _copy(value: Any) -> Any:
     if isinstance(value, list | tuple):
         collect = getattr(value, "_make", tuple if isinstance(value, tuple) else list)
         return collect(map(_copy, value))
+    if isinstance(value, range | Iterator):
+        return _copy(list(value))
+    if hasattr(value, "iloc") and (value.ndim > 1 or list(value.index) != [*range(len(value))]):
+        raise TypeError("parameters cannot keep pandas labels: pass .to_numpy() or .to_dict()")
+    if np.ma.is_masked(value):
+        raise ValueError("parameters cannot keep a mask: pass .compressed() or .filled()")
+    if hasattr(value, "__array__") and not isinstance(value, np.generic):
+        value = np.asarray(value)
     if isinstance(value, np.ndarray) and value.ndim:
         return value.copy()
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
@@ -66,14 +76,16 @@ def _copy(value: Any) -> Any:
 class Parameters(dict[str, Any]):
     """A dict of the stored form. It remembers what was given, also for a copy of its task."""
 
+    text: str
+
     def __init__(self, given: Any) -> None:
         if isinstance(given, Iterator):  # of pairs, as from dataclasses.asdict
             given = dict(given)
-        self._text = stored_text("parameters", given)
-        if isinstance(given, Parameters) and given._text == self._text:
+        if isinstance(given, Parameters) and given.text == canonical_json(given):
             given = given._given
         self._given: dict[str, Any] = _copy(given)
-        super().__init__(json.loads(self._text))
+        self.text = stored_text("parameters", self._given)
+        super().__init__(json.loads(self.text))
 
     def for_call(self, function: Callable[..., Any]) -> dict[str, Any]:
         """A fresh copy of what was given, converted only to honour an annotation.

@@ -156,7 +156,7 @@ class Results:
             self._index.setdefault(name, []).append((meaning(text), list(group)))
 
     def _groups(self, experiment: str, parameters: dict[str, Any]) -> list[list[Record]]:
-        wanted = meaning(stored_text("parameters", parameters))
+        wanted = meaning(Parameters(parameters).text)
         groups = [group for meant, group in self._index.get(experiment, ()) if wanted <= meant]
         short = {k: float(str(v)) for k, v in parameters.items() if isinstance(v, np.float32)}
         return self._groups(experiment, parameters | short) if short and not groups else groups

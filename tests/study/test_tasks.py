@@ -4,6 +4,7 @@ import random
 from dataclasses import asdict, replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -46,9 +47,9 @@ def two_spellings(draw):
     wholes = st.sampled_from([whole, float(whole), np.int8(whole), np.array(float(whole))])
     nearly = np.float64(g * (1 + draw(st.integers(-16, 16)) * 2.0**-52))
     names = [model, model.name.lower(), f" MV {model.q:.2f}", f"{model} synchronous"]
-    collect = draw(st.sampled_from([list, tuple, np.array]))
+    collect = draw(st.sampled_from([list, tuple, np.array, pd.Series, pd.Index]))
     return {"g": g, "model": model.name, "n": whole, "more": {"xs": [whole, g]}}, {
-        "more": {"xs": collect([draw(wholes), nearly])},
+        "more": {"xs": collect([draw(wholes) + 0, nearly])},
         "n": draw(wholes),
         "model": draw(st.sampled_from(names)),
         "g": nearly,
@@ -74,6 +75,10 @@ def test_every_spelling_is_one_task_and_one_sample_and_is_found(spellings):
 def test_different_values_stay_apart(a, b):
     assert Task("any", {"x": a}, 1) != Task("any", {"x": b}, 1)
     assert not Results([Record("any", {"x": a}, 1, {})]).select("any", x=b)
+
+
+def test_ranges_and_generators_are_lists():
+    assert len({Task("any", {"x": x}, 1) for x in ([0, 1], range(2), iter((0, 1)))}) == 1
 
 
 def test_select_takes_a_float32():
@@ -154,6 +159,8 @@ def test_live_data_look_as_they_would_from_a_file(monkeypatch):
         (lambda: Task("rolls", [1], 1), "parameters must be a dict"),
         (lambda: Task("rolls", {"rates": [{1: 0.7}]}, 1), "strings as keys.*pairs"),
         (lambda: Task("rolls", {"model": max}, 1), r"Model\(function\)"),
+        (lambda: Task("rolls", {"x": pd.Series({1: 0.7})}, 1), "pandas labels"),
+        (lambda: Task("rolls", {"x": np.ma.masked_equal([1, 2], 2)}, 1), "mask"),
         (lambda: Task(max, {}, 1), "experiment must be the name"),
         (lambda: compute(TASKS, folder=3), "folder must be a path"),
         (lambda: compute(TASKS, wait=0), "wait must be"),
