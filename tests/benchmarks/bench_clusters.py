@@ -4,13 +4,13 @@ Needs opencv-python-headless and connected-components-3d. The others cannot labe
 so all of them get open boundaries, and each is timed by every route it offers to the sizes.
 """
 
-import time
 from functools import partial
 
 import cc3d
 import cv2
 import numpy as np
 from scipy import ndimage
+from timing import best_times
 
 from gradlib.geometry.clusters import cluster_sizes, label_clusters
 
@@ -52,14 +52,9 @@ def lattice(side):
 
 
 def nanoseconds_per_site(jobs):
-    """The best CPU time of each (function, lattice), taking turns to share the load."""
-    best = dict.fromkeys(jobs, np.inf)
-    for _ in range(REPEATS):
-        for name, (function, opinions) in jobs.items():
-            start = time.process_time()
-            function(opinions)
-            best[name] = min(best[name], 1e9 * (time.process_time() - start) / opinions.size)
-    return best
+    """The best time of each (function, lattice)."""
+    times = best_times({name: partial(*job) for name, job in jobs.items()}, REPEATS)
+    return {name: 1e9 * times[name] / opinions.size for name, (_, opinions) in jobs.items()}
 
 
 def main():

@@ -1,24 +1,22 @@
-"""Speed of the noisy majority update and of the hull walk. Run it on a quiet machine.
+"""Speed of the synchronous updates and of the hull walk."""
 
-    python tests/benchmarks/bench_engine.py
-
-The contestants take turns within one run, and each keeps its best time, so that the ratios
-survive a machine whose speed wanders.
-"""
-
+import math
 import time
 import tracemalloc
 
 import numba
 import numpy as np
+from timing import best_rates
 
 from gradlib._parallel import thread_map
 from gradlib.geometry.hull import hull_sums, independent_hull_sums
+from gradlib.geometry.independent import WALKERS, independent_hulls
 from gradlib.simulation.dynamics import Strip
+from gradlib.simulation.models import Model
 
 Q, HEIGHT = 0.8, 4096
 P = np.linspace(0, 1, 1001)  # the paper's whole lattice at g = 1e-3
-ROUNDS = 40
+ROUNDS = 60
 
 
 def numpy_stepper(raw_bits):
@@ -50,6 +48,42 @@ def numpy_stepper(raw_bits):
     return step, lattice.size
 
 
+def heat_bath(own, black_neighbours, p):
+    """A rule with ten different chances in each column."""
+    return 1 / (1 + math.exp(0.5 - p - 0.1 * own - 1.2 * (2 * black_neighbours - 4)))
+
+
+def numpy_table_stepper(columns_at_once=16):
+    """Any rule in NumPy: look up each site's threshold, in blocks that fit the cache."""
+    rng = np.random.default_rng(1)
+    thresholds = (Model(heat_bath).chances(P) * 2**32).astype(np.uint32).reshape(len(P), 10)
+    padded = np.zeros((len(P) + 2, HEIGHT + 2), np.uint8)
+    padded[-1] = 1
+    lattice = padded[1:-1, 1:-1]
+    lattice[:] = rng.random(lattice.shape) < P[:, None]
+    case, limit = np.empty_like(lattice), np.empty((columns_at_once, HEIGHT), np.uint32)
+    offsets = (np.arange(len(P)) % columns_at_once * 10).astype(np.uint8)[:, None]
+
+    def step():
+        padded[:, 0], padded[:, -1] = padded[:, -2], padded[:, 1]
+        np.multiply(lattice, 5, out=case)
+        for term in (
+            padded[:-2, 1:-1],
+            padded[2:, 1:-1],
+            padded[1:-1, :-2],
+            padded[1:-1, 2:],
+            offsets,
+        ):
+            np.add(case, term, out=case)
+        for x in range(0, len(P), columns_at_once):
+            block = slice(x, x + columns_at_once)
+            found = thresholds[block].take(case[block], out=limit[: len(P) - x], mode="wrap")
+            u = rng.bit_generator.random_raw(found.size // 2).view(np.uint32).reshape(found.shape)
+            np.less(u, found, out=lattice[block].view(bool))
+
+    return step, lattice.size
+
+
 @numba.njit
 def plain_step(old, new, p, rng):
     for x in range(1, len(old) - 1):
@@ -77,55 +111,63 @@ def packed_stepper(model, height, steps):
     return lambda: strip.advance(steps), steps * len(P) * height
 
 
-def two_core_stepper():
-    steppers = [packed_stepper(f"MV{Q}", HEIGHT, 200) for _ in range(2)]
-    return lambda: list(thread_map(lambda s: s[0](), steppers, 2)), 2 * steppers[0][1]
+def gain_from_two_cores():
+    """In elapsed time, so it needs an idle machine."""
+    jobs = [packed_stepper(f"MV{Q}", HEIGHT, 200)[0] for _ in range(2)]
+    contestants = {
+        cores: (lambda cores=cores: list(thread_map(lambda job: job(), jobs, cores)), 1)
+        for cores in (1, 2)
+    }
+    rates = best_rates(contestants, 5, clock=time.perf_counter)
+    return rates[2] / rates[1]
 
 
-def walker(lattice_free):
-    g, origin, half = 1e-4, 0.592746, 500
-    if lattice_free:
-        window = {"first_column": -half, "columns": 2 * half, "height": HEIGHT}
+def walkers():
+    g, origin, x, height = 1e-5, 0.592746, range(-1800, 1800), 8192
+    keys = np.arange(WALKERS, dtype=np.uint64)
+    strip = Strip("IP", origin + g * np.array(x), height=height, key=1)
+    window = {"first_column": x[0], "columns": len(x), "height": height}
+    walks = {
+        "a stored lattice": lambda: [hull_sums(strip.words, height)],
+        "IP with no lattice": lambda: [
+            independent_hull_sums(origin, g, key=k, **window) for k in keys
+        ],
+        "IP, eight in step": lambda: independent_hulls(origin, g, x=x, height=height, keys=keys),
+    }
+    return {name: (walk, sum(hull.length for hull in walk())) for name, walk in walks.items()}
 
-        def walk():
-            return independent_hull_sums(origin, g, key=np.uint64(1), **window)
-    else:
-        strip = Strip("IP", origin + g * np.arange(-half, half), height=HEIGHT, key=1)
 
-        def walk():
-            return hull_sums(strip.words, HEIGHT)
-
-    return walk, walk().length
-
-
-def race(contestants):
-    """Each contestant's best rate, in units of work per nanosecond."""
-    best = dict.fromkeys(contestants, 0.0)
-    for _ in range(ROUNDS):
-        for name, (run, work) in contestants.items():
-            start = time.perf_counter_ns()
-            run()
-            best[name] = max(best[name], work / (time.perf_counter_ns() - start))
-    return best
+def report(title, contestants):
+    rates = best_rates(contestants, ROUNDS)
+    print(f"{title:36}updates/ns   gradlib is")
+    for name, rate in rates.items():
+        print(f"{name:36}{rate:10.2f}{rates['gradlib'] / rate:12.2f} times that")
 
 
 def main():
-    rates = race(
+    print(f"On {HEIGHT} x {len(P)} sites")
+    report(
+        f"MV{Q}",
         {
             "NumPy, float32 uniforms": numpy_stepper(raw_bits=False),
             "NumPy, raw 32-bit integers": numpy_stepper(raw_bits=True),
             "plain numba": numba_stepper(),
             "gradlib": packed_stepper(f"MV{Q}", HEIGHT, 40),
             "gradlib, ten times the height": packed_stepper(f"MV{Q}", 10 * HEIGHT, 4),
-            "gradlib, two cores": two_core_stepper(),
+            "gradlib, 256 rows": packed_stepper(f"MV{Q}", 256, 320),
             "gradlib, no noise (MV1)": packed_stepper("MV1", HEIGHT, 200),
-        }
+        },
     )
-    print(f"MV{Q} on {HEIGHT} x {len(P)} sites{'':10}updates/ns   one gradlib core is")
-    for name, rate in rates.items():
-        print(f"{name:36}{rate:10.2f}{rates['gradlib'] / rate:12.2f} times that")
-
-    for name, rate in race({"packed lattice": walker(False), "no lattice": walker(True)}).items():
+    report(
+        "A rule written as a function",
+        {
+            "NumPy": numpy_table_stepper(),
+            "gradlib": packed_stepper(Model(heat_bath), HEIGHT, 15),
+            "gradlib, 256 rows": packed_stepper(Model(heat_bath), 256, 240),
+        },
+    )
+    print(f"two cores are {gain_from_two_cores():.2f} times as fast as one")
+    for name, rate in best_rates(walkers(), 8).items():
         print(f"hull walk, {name}: {1 / rate:.1f} ns a step")
 
     tracemalloc.start()

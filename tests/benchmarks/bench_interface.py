@@ -1,8 +1,9 @@
 """The solid-on-solid kernel against the same update in vectorised NumPy, in CPU time."""
 
-import time
+from functools import partial
 
 import numpy as np
+from timing import best_times
 
 from gradpaper.interface.solid_on_solid import SolidOnSolid
 
@@ -24,16 +25,10 @@ def with_kernel(length, steps):
 
 
 def main():
-    with_kernel(8, 1)  # compile
     print(f"{'rows':>6} {'NumPy ns/row':>13} {'kernel ns/row':>14} {'ratio':>6}")
     for length in (512, 2048, 16384):
-        best = dict.fromkeys((with_numpy, with_kernel), np.inf)
-        for _ in range(REPEATS):
-            for run in best:
-                start = time.process_time()
-                run(length, 2**21 // length)
-                best[run] = min(best[run], (time.process_time() - start) * 1e9 / 2**21)
-        slow, fast = best.values()
+        jobs = {run: partial(run, length, 2**21 // length) for run in (with_numpy, with_kernel)}
+        slow, fast = (1e9 * seconds / 2**21 for seconds in best_times(jobs, REPEATS).values())
         print(f"{length:6} {slow:13.2f} {fast:14.2f} {slow / fast:6.1f}")
 
 

@@ -1,14 +1,17 @@
 """Site updates per nanosecond under random sequential updates of MV0.8, on one core."""
 
-import time
+from functools import partial
 
 import numpy as np
 from numba import njit
+from timing import best_rates
 
 from gradlib.simulation.dynamics import Strip
+from gradlib.simulation.models import Model
 from gradlib.simulation.replicas import REPLICAS, Replicas
 
-MODEL = "MV0.8 sequential"
+BUILT_IN = Model("MV", 0.8, "sequential")
+FUNCTION = Model(lambda own, black_neighbours, p: own + black_neighbours > 2, 0.8, "sequential")
 
 
 @njit
@@ -30,21 +33,13 @@ def rates(height, columns):
     p, rng = np.full(columns, 0.5), np.random.default_rng(1)
     steps = max(1, 2**21 // (height * columns))
     opinions = rng.integers(2, size=(height, columns), dtype=np.uint8)
-    strip = Strip(MODEL, p, height=height, key=1, periodic_x=True)
-    replicas = Replicas(MODEL, p, height=height, key=1, periodic_x=True)
-    rivals = {
-        "plain numba": (1, lambda: plain_sweeps(opinions, p, 0.8, steps, rng)),
-        "Strip": (1, lambda: strip.advance(steps)),
-        "Replicas": (REPLICAS, lambda: replicas.advance(steps)),
-    }
-    best = dict.fromkeys(rivals, 0.0)
-    for _ in range(6):  # in turn, so that all meet the same load; the first round compiles
-        for name, (copies, run) in rivals.items():
-            start = time.process_time()
-            run()
-            rate = copies * steps * opinions.size / (time.process_time() - start) / 1e9
-            best[name] = max(best[name], rate)
-    return best
+    work = steps * opinions.size
+    rivals = {"plain numba": (lambda: plain_sweeps(opinions, p, 0.8, steps, rng), work)}
+    for label, model in ("", BUILT_IN), (" of a function", FUNCTION):
+        for engine, copies in (Strip, 1), (Replicas, REPLICAS):
+            lattice = engine(model, p, height=height, key=1, periodic_x=True)
+            rivals[engine.__name__ + label] = partial(lattice.advance, steps), copies * work
+    return best_rates(rivals, 8)
 
 
 if __name__ == "__main__":
