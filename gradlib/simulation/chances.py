@@ -67,12 +67,12 @@ def digit_at(digits: Digits, x: Any, place: Any, sites: Any) -> Any:
 @inlined
 def draw(digits: Digits, x: Any, sites: Any, state: Any, tied: Any, first: int) -> Any:
     """Which of the `tied` sites turn black, going on from place `first`. For words or lanes."""
-    black = tied ^ tied
+    black, state = tied ^ tied, state + np.uint64(first) * GOLDEN
     for place in range(first, PLACES):
         digit = digit_at(digits, x, place, sites)
-        decided = tied & (digit ^ mix(state + np.uint64(place) * GOLDEN))
-        black, tied = black | decided & digit, tied ^ decided
-        if place >= 9 and not any_set(tied):  # to ask any sooner costs more than it saves
+        decided = tied & (digit ^ mix(state))
+        black, tied, state = black | decided & digit, tied ^ decided, state + GOLDEN
+        if place >= 10 and not any_set(tied):  # to ask any sooner costs more than it saves
             break
     return black
 

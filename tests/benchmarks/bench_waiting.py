@@ -28,7 +28,7 @@ PRECISION, HEIGHT, FEWEST = 0.01, 1024, 12
 
 
 def plain_lattice(rule, q, g, rng):
-    """The whole gradient, as the paper describes it. 40 steps are enough for UR0.8."""
+    """The whole gradient, as the paper describes it. It is told that 40 steps will do."""
     p = np.arange(0, 1 + g / 2, g)
     before = black = rng.random((HEIGHT, len(p))) < p
     for step in range(40):
