@@ -38,11 +38,6 @@ def log(message: object) -> None:
     print(" ".join(str(message).splitlines()), file=sys.stderr, flush=True)
 
 
-class _Notices(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        log(f"gradlib: {record.getMessage()}")
-
-
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message} (see `{self.prog} --help`)")
@@ -126,7 +121,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")  # Greek letters, in any locale
     advice = ""
     notices = logging.getLogger("gradlib")
-    notices.handlers = [_Notices()]
+    notices.handlers = [logging.StreamHandler()]
+    notices.handlers[0].setFormatter(logging.Formatter("gradlib: %(message)s"))
     notices.setLevel(logging.INFO)
     try:
         args = _parser().parse_args(argv)

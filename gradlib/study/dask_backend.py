@@ -1,6 +1,5 @@
 """Run tasks on a Dask cluster. Workers only compute: the process that asked writes every file."""
 
-import itertools
 import json
 import os
 import pickle
@@ -30,14 +29,12 @@ _NEXT_WORKER_SECONDS = 60  # a worker's restart
 
 def _address_in(path: Path) -> str:
     """From the file that ``dask scheduler --scheduler-file`` writes once it has started."""
+    if not path.exists():
+        log(f"waiting up to {duration(_START_SECONDS)} for a scheduler to write {path}")
     deadline = time.monotonic() + _START_SECONDS
-    for attempt in itertools.count():
+    while time.monotonic() < deadline:
         with suppress(OSError, ValueError, KeyError, TypeError):  # absent, or half written
-            return json.loads(path.expanduser().read_bytes())["address"]
-        if time.monotonic() > deadline:
-            break
-        if attempt == 0:
-            log(f"waiting up to {duration(_START_SECONDS)} for a scheduler to write {path}")
+            return json.loads(path.read_bytes())["address"]
         time.sleep(0.2)
     raise ValueError(f"scheduler must be an address or a scheduler's file, but none wrote {path}")
 
@@ -54,7 +51,7 @@ def connect(scheduler: Any) -> AbstractContextManager[Any]:
         return nullcontext(scheduler)
     address = getattr(scheduler, "scheduler_address", scheduler)  # of a cluster object
     if isinstance(address, os.PathLike) or str(address).endswith(".json"):
-        address = _address_in(Path(address))
+        address = _address_in(Path(address).expanduser())
     hint = "scheduler must be the address of a running Dask scheduler, such as tcp://HOST:8786"
     if not isinstance(address, str) or not address.strip():  # Dask would start its own cluster
         raise ValueError(f"{hint}, got {address!r}")

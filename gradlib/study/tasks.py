@@ -170,10 +170,8 @@ class Results:
 
     def values(self, experiment: str, parameter: str, /, **parameters: Any) -> list[Any]:
         """The distinct values of one parameter among the selected records, in rising order."""
-        firsts = sorted(
-            (group[0] for group in self._groups(experiment, parameters)),
-            key=lambda record: -len(str(record.parameters[parameter])),  # the plainest stays
-        )
+        firsts = [group[0] for group in self._groups(experiment, parameters)]
+        firsts.sort(key=lambda r: -len(str(r.parameters[parameter])))  # the plainest stays
         found = {dict(meaning(r.key[1]))[parameter]: r.parameters[parameter] for r in firsts}
         return sorted(found.values())
 
