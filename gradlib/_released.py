@@ -31,7 +31,7 @@ _MOVED = {
     "gradlib.display.figures": {
         "lattice": "gradlib.display.pictures",
         "hull": "gradpaper.hull.figures",
-        "interface": "gradpaper.interface.figures",
+        "interface": "gradpaper.interface.figures gradpaper.interface.superseded",
         "front_pictures": "gradpaper.interface.pictures",
         "clusters": "gradpaper.clusters.figures",
         "cluster_panels": "gradpaper.clusters.panels",
@@ -61,8 +61,9 @@ _MOVED = {
     "gradlib.study.findings": {
         "hull": "gradpaper.hull.findings gradpaper.hull.claims",
         "freezing": "gradpaper.hull.freezing",
-        "fronts": "gradpaper.interface.findings",
-        "interface": "gradpaper.interface.claims",
+        "fronts": "gradpaper.interface.findings gradpaper.interface.superseded",
+        "interface": "gradpaper.interface.claims gradpaper.interface.findings "
+        "gradpaper.interface.superseded",
         "cluster_sizes": "gradpaper.clusters.sizes",
         "largest_cluster": "gradpaper.clusters.squares",
         "clusters": "gradpaper.clusters.claims gradpaper.clusters.exponents",

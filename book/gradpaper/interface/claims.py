@@ -1,93 +1,83 @@
 """The verdicts on the paper's route from the lattice rule to w ~ g^(-1/4)."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Callable
 from functools import cache, partial
-from operator import attrgetter
-
-import numpy as np
 
 from gradlib.analysis.estimates import Estimate
-from gradlib.analysis.power_law import PowerLaw, fit_power_law
 from gradlib.study.tasks import Results
-from gradlib.study.verdicts import Claim
-from gradpaper.interface import findings as fronts
-from gradpaper.interface.edwards_wilkinson import EdwardsWilkinson
-from gradpaper.interface.tasks import CONTROL_G, CONTROL_KPZ, FREE, KNOWN
-from gradpaper.rules import SIGMAS, compare, judge
+from gradlib.study.verdicts import CONTROL, TEST, Claim
+from gradpaper.evidence import NoEvidence, or_unknown
+from gradpaper.interface import findings
+from gradpaper.interface.modes import Modes
+from gradpaper.interface.tasks import CONTROL_G, CONTROL_KPZ, FREE
+from gradpaper.rules import SIGMAS, agrees, compare, judge, within
 
-DERIVATION, TEST = "ew-derivation", "ew-test"
-
-
-def within(ratios: Iterable[Estimate], tolerance: float) -> bool | None:
-    """Whether all ratios are 1 to this tolerance, or None if the errors leave that open."""
-    gaps, errors = np.array([(abs(ratio.value - 1), ratio.error) for ratio in ratios]).T
-    if np.any(gaps - SIGMAS * errors > tolerance):
-        return False
-    return True if max(gaps.max(), errors.max()) <= tolerance else None
+DERIVATION, TESTING = "ew-derivation", "ew-test"
+#: Taken literally, Appendix 2 makes the tension vanish as a power of g up to this one. It is
+#: nearer to 0 than the -1/3 by which D and F² would grow on a KPZ front.
+RIVAL_DRIFT = 1 / 7
 
 
 def _ratio_claim(
-    id: str, statement: str, ratios: list[Estimate], *, of: str, tolerance: float = 0.05
+    id: str,
+    statement: str,
+    find_ratios: Callable[[], list[Estimate]],
+    *,
+    of: str,
+    tolerance: float = 0.05,
+    chapter: str = TESTING,
+    role: str = TEST,
 ) -> Claim:
+    try:
+        ratios = find_ratios()
+    except NoEvidence:
+        ratios = []
     return judge(
         id,
         statement,
         within(ratios, tolerance),
         paper="ratio 1",
-        criterion=f"{of} is within {tolerance:.0%} of 1, with errors under that "
-        "(the worst ratio is shown)",
-        chapter=DERIVATION if id.startswith("width-formula") else TEST,
-        measured=max(ratios, key=lambda ratio: abs(ratio.value - 1)),
+        criterion=f"{of} is within {tolerance:.0%} of 1 by {SIGMAS}σ (the worst ratio is shown)",
+        chapter=chapter,
+        measured=max(ratios, key=lambda ratio: abs(ratio.value - 1), default=None),
+        role=role,
     )
 
 
-def formula_ratios(results: Results) -> list[Estimate]:
-    """Each simulated width of Eq. 6 over that of the finite-size formula."""
-    ratios = []
-    for g in results.values("equation-width", "g"):
-        lengths, widths = fronts.equation_widths(results, g)
-        ratios += fronts.divided(widths, KNOWN.width(g, lengths))
-    return ratios
+def _coefficient_claim(lattice: list[Modes], name: str) -> Claim:
+    quantity = findings.COEFFICIENTS[name]
+    drift = or_unknown(
+        lambda: findings.drift_exponent(*findings.against_gradient(lattice, quantity))
+    )
+    return judge(
+        f"edwards-wilkinson/{name}",
+        f"{name.replace('2', '²')} of the MV0.8 front does not depend on g as g tends to 0",
+        agrees(drift, 0, rival=math.copysign(RIVAL_DRIFT, drift.value)),
+        paper="exponent 0",
+        criterion=f"its power of g is within {SIGMAS}σ of 0, and precise enough to rule out ±1/7",
+        chapter=TESTING,
+        measured=drift,
+    )
 
 
-def mode_ratios(results: Results, equation: EdwardsWilkinson) -> list[Estimate]:
-    """The lattice's rates and spectrum over the equation's, in four bands of k / sqrt(g)."""
-    scaled, rates, spectrum = [], [], []
-    for g in results.values("lattice-modes", "g"):
-        if g <= fronts.SMALL_G:
-            modes = fronts.front_modes(results, "lattice", g)
-            scaled += list(modes.k / np.sqrt(g))
-            rates += fronts.divided(modes.rates, equation.rate(modes.k, g))
-            spectrum += fronts.divided(modes.spectrum, equation.spectrum(modes.k, g))
-    band = np.digitize(scaled, [2.5, 5, 7.5])
-    tables = (np.array([(e.value, e.error) for e in ratios]) for ratios in (rates, spectrum))
-    groups = [table[band == index].T for table in tables for index in range(4)]
-    return [
-        Estimate(values.mean(), np.linalg.norm(errors) / len(errors)) for values, errors in groups
-    ]
-
-
-def width_ratios(results: Results) -> list[Estimate]:
-    """Eq. 7 with the fitted coefficients over the hull's width, at each small gradient."""
-    amplitude = fronts.lattice_value(results, lambda equation: equation.width(1))
-    ratios = []
-    for g, width in zip(*fronts.hull_widths(results), strict=True):
-        if g <= fronts.SMALL_G:
-            ratio = amplitude.value * g**-0.25 / width.value
-            spread = np.hypot(amplitude.error / amplitude.value, width.error / width.value)
-            ratios.append(Estimate(ratio, ratio * spread))
-    return ratios
-
-
-# A constant added to w**2 is a relative correction of order g**(1/2), or of order t**(-1/2).
-def solid_on_solid_law(results: Results) -> PowerLaw:
-    """The solid-on-solid model's width as a power of g."""
-    return fit_power_law(*fronts.solid_on_solid_widths(results), correction=0.5)
-
-
-def growth_law(results: Results) -> PowerLaw:
-    """The width of a free MV0.8 front as a power of the time since a flat start."""
-    return fit_power_law(*fronts.growing_widths(results, FREE), correction=0.5, limit="infinity")
+def _skewness_claim(results: Results) -> Claim:
+    found = or_unknown(findings.skewness, results, "lattice", CONTROL_G)
+    rival = or_unknown(findings.skewness, results, "equation", CONTROL_G, kpz=CONTROL_KPZ)
+    holds = agrees(found, 0, rival=rival.value)
+    if holds and not found.sigmas_from(rival) > SIGMAS:  # the rival has an error of its own
+        holds = None
+    return judge(
+        "edwards-wilkinson/skewness",
+        "The heights are not skewed, as the symmetry of the colours demands",
+        holds,
+        paper="0",
+        criterion=f"within {SIGMAS}σ of 0, and over {SIGMAS}σ from a simulated front with a KPZ "
+        f"term of strength {CONTROL_KPZ}",
+        chapter=TESTING,
+        measured=found,
+        role=CONTROL,
+    )
 
 
 @cache
@@ -121,62 +111,57 @@ def _algebra() -> list[Claim]:
 
 def claims(results: Results) -> list[Claim]:
     """The rows of the verdict table."""
-    rows = [
-        *_algebra(),
+    return [*_algebra(), *measured_claims(results)]
+
+
+def measured_claims(results: Results) -> list[Claim]:
+    """The rows that depend on the results."""
+    try:
+        lattice = findings.lattice_modes(results)
+    except NoEvidence:
+        lattice = []
+    return [
         _ratio_claim(
             "width-formula/simulation",
-            "A simulation of Eq. 6 has the width of the finite-size formula",
-            formula_ratios(results),
+            "Our simulation of Eq. 6 has the width of the finite-size formula",
+            lambda: findings.formula_ratios(results),
             of="simulation over formula, at every L and g,",
             tolerance=0.01,
+            chapter=DERIVATION,
+            role=CONTROL,  # it draws each mode with the variance that the formula sums
         ),
         compare(
             "width-formula/solid-on-solid",
             "The width of the solid-on-solid model grows as g^(-1/4)",
-            solid_on_solid_law(results).exponent,
+            or_unknown(lambda: findings.width_exponent(*findings.solid_on_solid_widths(results))),
             paper=-1 / 4,
-            rival=-1 / 3,  # a front whose free growth went as t^(1/3)
+            rival=-(1 + RIVAL_DRIFT) / 4,  # which is nearer than the -1/3 of KPZ
             chapter=DERIVATION,
         ),
-    ]
-    for name, symbol in {"D": "D", "E": "E", "F2": "F²"}.items():
-        _, fits = fronts.lattice_fits(results, attrgetter(name))
-        rows.append(
-            _ratio_claim(
-                f"edwards-wilkinson/{name}",
-                f"{symbol} of the MV0.8 front does not depend on g",
-                fronts.divided(fits, fronts.weighted_mean(fits).value),
-                of=f"{symbol} over its mean, at every g,",
-            )
-        )
-    return [
-        *rows,
+        *(_coefficient_claim(lattice, name) for name in findings.COEFFICIENTS),
         _ratio_claim(
             "edwards-wilkinson/modes",
             "The front's modes have the rates and the spectrum of Eq. 6",
-            mode_ratios(results, fronts.lattice_equation(results)),
-            of="lattice over equation, in each of four bands of k,",
+            lambda: findings.band_ratios(lattice),
+            of=f"lattice over fitted equation, in four bands of k at g ≤ {findings.SMALL_G:g},",
         ),
         _ratio_claim(
             "edwards-wilkinson/width",
-            "Eq. 7 with the measured D, E and F predicts the hull's width",
-            width_ratios(results),
-            of=f"predicted over measured, at every g ≤ {fronts.SMALL_G:g},",
+            "Eq. 7 with the limits of D, E and F predicts the hull's width",
+            lambda: findings.width_ratios(
+                findings.limit_amplitude(lattice), *findings.hull_widths(results)
+            ),
+            of=f"predicted over measured, at every g ≤ {findings.SMALL_G:g},",
         ),
         compare(
             "edwards-wilkinson/growth",
             "A flat front roughens as t^(1/4), not as the t^(1/3) of KPZ",
-            growth_law(results).exponent,
+            or_unknown(
+                lambda: findings.width_exponent(*findings.growing_widths(results, FREE), "infinity")
+            ),
             paper=1 / 4,
             rival=1 / 3,
-            chapter=TEST,
+            chapter=TESTING,
         ),
-        compare(
-            "edwards-wilkinson/skewness",
-            "The heights lack the skewness that a KPZ term gives",
-            fronts.skewness(results, "lattice", CONTROL_G),
-            paper=0,
-            rival=fronts.skewness(results, "equation", CONTROL_G, kpz=CONTROL_KPZ).value,
-            chapter=TEST,
-        ),
+        _skewness_claim(results),
     ]

@@ -1,7 +1,6 @@
 """The figures of the Edwards-Wilkinson chapters, and the panels that they are made of."""
 
 from collections.abc import Callable, Sequence
-from operator import attrgetter
 from typing import Any
 
 import matplotlib as mpl
@@ -13,6 +12,7 @@ from matplotlib.figure import Figure
 from gradlib.analysis.estimates import Estimate
 from gradlib.display.style import PALETTE, plot_points
 from gradlib.study.tasks import Results
+from gradpaper.evidence import scaled
 from gradpaper.hull.findings import hull_curve
 from gradpaper.interface import findings as fronts
 from gradpaper.interface.edwards_wilkinson import EdwardsWilkinson
@@ -21,7 +21,7 @@ from gradpaper.interface.pictures import draw_neighbourhood
 from gradpaper.interface.tasks import FREE, KNOWN
 
 THEORY: dict[str, Any] = {"color": "0.25", "linewidth": 1.1, "zorder": 1}
-COEFFICIENTS = {"D": "$D$", "E": "$E$", "F2": "$F^2$"}
+SYMBOLS = {"D": "$D$", "E": "$E$", "F2": "$F^2$"}
 
 
 def gradient_style(g: float) -> dict[str, Any]:
@@ -55,7 +55,7 @@ def plot_finite_widths(ax: Axes, results: Results, *, live: bool = False) -> Non
             {"color": "black", "label": "live"} if live else gradient_style(g) | {"color": colour}
         )
         spans, unit = lengths / KNOWN.correlation_length(g), KNOWN.width(g)
-        plot_points(ax, spans, fronts.divided(widths, unit), live=live, **style)
+        plot_points(ax, spans, scaled(widths, 1 / unit), live=live, **style)
     if not live:
         spans = np.geomspace(0.3, 400)
         formula = KNOWN.width(1, spans * KNOWN.correlation_length(1)) / KNOWN.width(1)
@@ -66,7 +66,7 @@ def plot_finite_widths(ax: Axes, results: Results, *, live: bool = False) -> Non
 def plot_widths(axes: Sequence[Axes], g: Any, widths: Sequence[Estimate], **style: Any) -> None:
     """The width against g, and beside it the width with the power -1/4 divided out."""
     plot_points(axes[0], g, widths, **style)
-    plot_points(axes[1], g, fronts.divided(widths, np.power(g, -0.25)), **style)
+    plot_points(axes[1], g, scaled(widths, np.power(g, 0.25)), **style)
     axes[0].set(xscale="log", yscale="log", xlabel="gradient $g$", ylabel="width $w$")
     axes[0].yaxis.set_minor_formatter(lambda w, _: f"{w:g}" if f"{w:e}"[0] in "235" else "")
     axes[0].yaxis.set_major_formatter("{x:g}")
@@ -76,27 +76,31 @@ def plot_widths(axes: Sequence[Axes], g: Any, widths: Sequence[Estimate], **styl
 def plot_modes(axes: Sequence[Axes], modes: Modes, **style: Any) -> None:
     """The rates and the spectrum, in the units in which Eq. 6 does not depend on g."""
     style = gradient_style(modes.g) | {"markersize": 2.5, "elinewidth": 0.6} | style
-    scaled = modes.k / np.sqrt(modes.g)
-    plot_points(axes[0], scaled**2, fronts.divided(modes.rates, modes.g), **style)
-    plot_points(axes[1], scaled[1:], fronts.divided(modes.spectrum[1:], 1 / modes.g), **style)
+    reduced = modes.k / np.sqrt(modes.g)
+    plot_points(axes[0], reduced**2, scaled(modes.rates, 1 / modes.g), **style)
+    plot_points(axes[1], reduced[1:], scaled(modes.spectrum[1:], modes.g), **style)
     axes[0].set(xlabel="$k^2/g$", ylabel=r"rate $\Gamma_k\,/\,g$")
     axes[1].set(xscale="log", yscale="log", xlabel=r"$k/\sqrt{g}$", ylabel=r"spectrum $g\,S_k$")
 
 
 def plot_equation(axes: Sequence[Axes], equation: EdwardsWilkinson) -> None:
     """The curves of Eq. 6 for `plot_modes`."""
-    scaled = np.geomspace(0.08, 10)
+    reduced = np.geomspace(0.08, 10)
     style: dict[str, Any] = THEORY | {"zorder": 4, "label": "Eq. 6"}
-    axes[0].plot(scaled**2, equation.rate(scaled, 1), **style)
-    axes[1].plot(scaled, equation.spectrum(scaled, 1), **style)
+    axes[0].plot(reduced**2, equation.rate(reduced, 1), **style)
+    axes[1].plot(reduced, equation.spectrum(reduced, 1), **style)
 
 
-def plot_coefficient(ax: Axes, g: Any, fits: Sequence[Estimate], name: str) -> None:
-    """One fitted coefficient against g, on a band of 5% about its mean."""
-    mean = fronts.weighted_mean(fits).value
-    ax.axhspan(0.95 * mean, 1.05 * mean, color="0.92", label="mean ± 5%")
-    plot_points(ax, g, fits, model="MV0.8", label="from the modes")
-    ax.set(xscale="log", ylabel=COEFFICIENTS[name], ylim=(0.85 * mean, 1.15 * mean))
+def plot_limits(axes: Sequence[Axes], lattice: Sequence[Modes]) -> None:
+    """D, E and F² against the root of g, with their limits at 0 and a band of 5% about them."""
+    for ax, (name, quantity) in zip(axes, fronts.COEFFICIENTS.items(), strict=True):
+        g, fits = fronts.against_gradient(lattice, quantity)
+        limit = fronts.limit_value(g, fits)
+        ax.axhspan(0.95 * limit.value, 1.05 * limit.value, color="0.92", label="limit ± 5%")
+        plot_points(ax, np.sqrt(g), fits, model="MV0.8", label="from the modes")
+        plot_points(ax, 0, [limit], color="black", label="limit")
+        ax.set(ylabel=SYMBOLS[name], ylim=(0.85 * limit.value, 1.15 * limit.value))
+    axes[-1].set_xlabel(r"$\sqrt{g}$")
 
 
 def plot_growth(ax: Axes, results: Results, equation: EdwardsWilkinson) -> None:
@@ -109,6 +113,10 @@ def plot_growth(ax: Axes, results: Results, equation: EdwardsWilkinson) -> None:
         ax.plot(smooth, equation.growing_width(g, smooth), label=label, **THEORY)
     ax.set(xscale="log", yscale="log", xlabel="steps since a flat start", ylabel="hull width $w$")
     ax.yaxis.set_minor_formatter("{x:g}")
+
+
+def _equation(results: Results) -> EdwardsWilkinson:
+    return fronts.limit_equation(fronts.lattice_modes(results))
 
 
 def _pair() -> tuple[Figure, Any]:
@@ -141,18 +149,17 @@ def _solid_on_solid(results: Results) -> Figure:
 
 def _modes(results: Results) -> Figure:
     figure, axes = _pair()
-    for g in reversed(results.values("lattice-modes", "g")):
-        plot_modes(axes, fronts.front_modes(results, "lattice", g))
-    plot_equation(axes, fronts.lattice_equation(results))
+    lattice = fronts.lattice_modes(results)
+    for modes in reversed(lattice):
+        plot_modes(axes, modes)
+    plot_equation(axes, fronts.limit_equation(lattice))
     axes[1].legend()
     return figure
 
 
 def _coefficients(results: Results) -> Figure:
     figure, axes = plt.subplots(3, 1, figsize=(7, 5), sharex=True)
-    for ax, name in zip(axes, COEFFICIENTS, strict=True):
-        plot_coefficient(ax, *fronts.lattice_fits(results, attrgetter(name)), name)
-    axes[-1].set_xlabel("gradient $g$")
+    plot_limits(axes, fronts.lattice_modes(results))
     return figure
 
 
@@ -163,7 +170,7 @@ def _prediction(results: Results) -> Figure:
         curve = hull_curve(results, "MV0.8")
         g, widths = curve.g, curve.width
     plot_widths(axes, g, widths, model="MV0.8")
-    predicted = fronts.lattice_equation(results).width(g)
+    predicted = _equation(results).width(g)
     axes[0].plot(g, predicted, label="Eq. 7", **THEORY)
     axes[1].plot(g, predicted * g**0.25, **THEORY)
     axes[0].legend()
@@ -177,6 +184,6 @@ FIGURES: dict[str, Callable[[Results], Figure]] = {
     "front-solid-on-solid": _solid_on_solid,
     "front-modes": _modes,
     "front-coefficients": _coefficients,
-    "front-growth": _one_panel(lambda ax, r: plot_growth(ax, r, fronts.lattice_equation(r))),
+    "front-growth": _one_panel(lambda ax, r: plot_growth(ax, r, _equation(r))),
     "front-predicted-width": _prediction,
 }

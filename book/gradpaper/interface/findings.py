@@ -1,28 +1,36 @@
 """From the records of the Edwards-Wilkinson experiments to estimates."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from gradlib.analysis.estimates import Estimate, jackknife
+from gradlib.analysis.least_squares import LinearFit, fit_linear, fit_with_prior
+from gradlib.analysis.power_law import fading_terms
 from gradlib.study.tasks import Record, Results
+from gradpaper.evidence import REJECTED_BELOW, NoEvidence, records_of, scaled
 from gradpaper.interface.edwards_wilkinson import EdwardsWilkinson
 from gradpaper.interface.experiments import spacing
-from gradpaper.interface.modes import Modes
+from gradpaper.interface.modes import Modes, Quantity
+from gradpaper.interface.tasks import KNOWN
 
 Floats = NDArray[np.float64]
 Curve = tuple[Floats, list[Estimate]]
 
 SMALL_G = 2.5e-4  # from here down, Eq. 6 is held to 5%
+#: Powers of g: those of 1/xi, where the correlation length xi grows as g**(-1/2).
+CORRECTIONS = (0.5, 1, 1.5)
+COEFFICIENTS: dict[str, Quantity] = {name: attrgetter(name) for name in ("D", "E", "F2")}
+_BAND_EDGES = (2.5, 5, 7.5)  # in k / sqrt(g)
 
 
-def _records(results: Results, experiment: str, **parameters: Any) -> list[Record]:
-    if not (records := results.select(experiment, **parameters)):
-        raise ValueError(f"the results hold no {experiment!r} record with {parameters}")
-    return records
+def _runs(results: Results, experiment: str, **parameters: Any) -> list[Record]:
+    """Enough records for an error bar, which differ only in their seeds."""
+    return _alike(records_of(results, experiment, fewest=2, **parameters))
 
 
 def _alike(records: list[Record]) -> list[Record]:
@@ -41,22 +49,58 @@ def _hull_width(sums: Floats) -> float:
     return math.sqrt(sum_xx / length - (sum_x / length) ** 2)
 
 
-def weighted_mean(estimates: Sequence[Estimate]) -> Estimate:
-    """The best common value of independent estimates."""
-    weights = np.array([estimate.error**-2 for estimate in estimates])
-    values = [estimate.value for estimate in estimates]
-    return Estimate(np.average(values, weights=weights), weights.sum() ** -0.5)
+def _logarithms(estimates: Sequence[Estimate], fewest: int) -> tuple[Floats, Floats]:
+    if len(estimates) < fewest:
+        raise NoEvidence(f"this fit needs {fewest} points, and the results hold {len(estimates)}")
+    values, errors = np.array([(each.value, each.error) for each in estimates]).T
+    return np.log(values), errors / values
 
 
-def divided(estimates: Sequence[Estimate], divisors: ArrayLike) -> list[Estimate]:
-    """Each estimate over an exact positive number: one for all, or one for each."""
-    pairs = zip(estimates, np.broadcast_to(divisors, len(estimates)), strict=True)
-    return [Estimate(each.value / divisor, each.error / divisor) for each, divisor in pairs]
+def _accepted(fit: LinearFit) -> list[Estimate]:
+    if fit.p_value < REJECTED_BELOW:
+        raise NoEvidence(f"chi-squared rejects the fit, with p = {fit.p_value:.1g}")
+    return fit.coefficients
+
+
+def drift_exponent(gradients: Floats, estimates: Sequence[Estimate]) -> Estimate:
+    """The power of g that a coefficient follows as g tends to 0, with a correction in sqrt(g).
+
+    The error includes the shift on changing that correction's exponent by a factor of 1.5.
+    """
+    logarithms = _logarithms(estimates, 4)
+    best, *variants = (
+        fit_linear([1.0, np.log(gradients), gradients**omega], *logarithms)
+        for omega in (0.5, 0.5 / 1.5, 0.5 * 1.5)
+    )
+    slope = _accepted(best)[1]
+    shift = max(abs(variant.coefficients[1].value - slope.value) for variant in variants)
+    return Estimate(slope.value, math.hypot(slope.error, shift))
+
+
+def width_exponent(x: Floats, widths: Sequence[Estimate], limit: str = "zero") -> Estimate:
+    """The power of the gradient, or with ``limit="infinity"`` of the time, that a width follows.
+
+    The front's own thickness adds a constant to w**2. The coefficients' drift with 1/xi adds a
+    term in 1/|k| to the spectrum, and so one in log(xi). The two can cancel over decades and
+    mimic another pure power. A prior that favours small corrections would believe that, so both
+    amplitudes are left free.
+    """
+    fading = np.power(x, 0.5 if limit == "zero" else -0.5)
+    terms = [1.0, np.log(x), fading, fading * np.log(x)]
+    return _accepted(fit_linear(terms, *_logarithms(widths, len(terms) + 1)))[1]
+
+
+def limit_value(gradients: Floats, estimates: Sequence[Estimate]) -> Estimate:
+    """The constant that the estimates tend to as g tends to 0, allowing for `CORRECTIONS`."""
+    logarithms = _logarithms(estimates, 2)
+    corrections = fading_terms(np.log(gradients), CORRECTIONS, 1)
+    level = _accepted(fit_with_prior([1.0], corrections, *logarithms))[0]
+    return Estimate(math.exp(level.value), math.exp(level.value) * level.error)
 
 
 def census(results: Results, name: str, q: float = 0.8) -> Estimate:
     """One of the counts of the experiment ``"lattice-census"``, such as ``"minority_sites"``."""
-    return jackknife(float, _column(_records(results, "lattice-census", q=q), name))
+    return jackknife(float, _column(records_of(results, "lattice-census", fewest=2, q=q), name))
 
 
 def front_modes(results: Results, system: str, g: float, **parameters: Any) -> Modes:
@@ -65,7 +109,7 @@ def front_modes(results: Results, system: str, g: float, **parameters: Any) -> M
     The lattice's row balances are turned into heights by the contrast of its two phases, so
     `results` must also hold its census. The contrast's error, some 1e-4, is neglected.
     """
-    records = _alike(_records(results, f"{system}-modes", g=g, **parameters))
+    records = _runs(results, f"{system}-modes", g=g, **parameters)
     covariances = _column(records, "covariances")
     if system == "lattice":
         covariances /= (1 - 2 * census(results, "minority_sites").value) ** 2
@@ -73,30 +117,64 @@ def front_modes(results: Results, system: str, g: float, **parameters: Any) -> M
     return Modes(g, k, spacing(g), covariances)
 
 
-def lattice_fits(results: Results, quantity: Callable[[EdwardsWilkinson], Any]) -> Curve:
-    """A function of the equation fitted to the lattice, at each gradient."""
-    gradients = results.values("lattice-modes", "g")
-    return np.array(gradients), [
-        front_modes(results, "lattice", g).fit(quantity) for g in gradients
-    ]
+def lattice_modes(results: Results) -> list[Modes]:
+    """`front_modes` of the lattice at each gradient, in rising order."""
+    return [front_modes(results, "lattice", g) for g in results.values("lattice-modes", "g")]
 
 
-def lattice_value(results: Results, quantity: Callable[[EdwardsWilkinson], Any]) -> Estimate:
-    """The weighted mean of `lattice_fits` over the gradients up to `SMALL_G`."""
-    gradients, fits = lattice_fits(results, quantity)
-    return weighted_mean([fit for g, fit in zip(gradients, fits, strict=True) if g <= SMALL_G])
+def against_gradient(fronts: Sequence[Modes], quantity: Quantity) -> Curve:
+    """A function of the equation that is fitted at each gradient, with its statistical error."""
+    return np.array([modes.g for modes in fronts]), [modes.measure(quantity) for modes in fronts]
 
 
-def lattice_equation(results: Results) -> EdwardsWilkinson:
-    """The one equation that stands for the MV0.8 front at every small gradient."""
-    quantities = (lambda e: e.D), (lambda e: e.E), (lambda e: e.F2)
-    return EdwardsWilkinson(*(lattice_value(results, each).value for each in quantities))
+def limit_equation(fronts: Sequence[Modes]) -> EdwardsWilkinson:
+    """The equation that these fronts obey as g tends to 0."""
+    curves = (against_gradient(fronts, quantity) for quantity in COEFFICIENTS.values())
+    return EdwardsWilkinson(*(limit_value(*curve).value for curve in curves))
+
+
+def limit_amplitude(fronts: Sequence[Modes]) -> Estimate:
+    """The limit of ``w g**(1/4)`` that Eq. 7 predicts from the modes."""
+    return limit_value(*against_gradient(fronts, lambda equation: equation.width(1)))
+
+
+def band_ratios(
+    fronts: Sequence[Modes], equation: EdwardsWilkinson | None = None
+) -> list[Estimate]:
+    """The mean rates, then spectra, over those of Eq. 6, in four bands of k up to `SMALL_G`.
+
+    By default each gradient is compared with its own fit, which tests the equation's form alone.
+    """
+    rows = []
+    for modes in (modes for modes in fronts if modes.g <= SMALL_G):
+        expected = equation or modes.equation
+        rates = scaled(modes.rates, 1 / expected.rate(modes.k, modes.g))
+        spectrum = scaled(modes.spectrum, 1 / expected.spectrum(modes.k, modes.g))
+        bands = np.digitize(modes.k / math.sqrt(modes.g), _BAND_EDGES)
+        groups = [*bands, *bands + len(_BAND_EDGES) + 1]
+        rows += [(n, y.value, y.error) for n, y in zip(groups, rates + spectrum, strict=True)]
+    if not rows:
+        raise NoEvidence(f"the results hold no modes at g <= {SMALL_G}")
+    group, values, errors = np.transpose(rows)
+    members = [group == index for index in np.unique(group)]
+    return [Estimate(values[m].mean(), np.linalg.norm(errors[m]) / m.sum()) for m in members]
+
+
+def width_ratios(amplitude: Estimate, gradients: Floats, widths: list[Estimate]) -> list[Estimate]:
+    """Eq. 7 with this `limit_amplitude` over the hull's width, at each gradient up to `SMALL_G`."""
+    ratios = []
+    for g, width in zip(gradients, widths, strict=True):
+        if g <= SMALL_G:
+            ratio = amplitude.value * g**-0.25 / width.value
+            spread = math.hypot(amplitude.error / amplitude.value, width.error / width.value)
+            ratios.append(Estimate(ratio, ratio * spread))
+    return ratios
 
 
 def hull_widths(results: Results) -> Curve:
     """The hull's width in the runs whose modes were watched."""
     gradients = results.values("lattice-modes", "g")
-    sums = (_column(results.select("lattice-modes", g=g), "hull") for g in gradients)
+    sums = (_column(_runs(results, "lattice-modes", g=g), "hull") for g in gradients)
     return np.array(gradients), [jackknife(_hull_width, rows) for rows in sums]
 
 
@@ -107,25 +185,38 @@ def skewness(results: Results, system: str, g: float, **parameters: Any) -> Esti
         mean, square, cube = moments[:3]
         return (cube - 3 * mean * square + 2 * mean**3) / (square - mean**2) ** 1.5
 
-    records = _alike(_records(results, f"{system}-modes", g=g, **parameters))
+    records = _runs(results, f"{system}-modes", g=g, **parameters)
     return jackknife(from_moments, _column(records, "moments"))
 
 
 def solid_on_solid_widths(results: Results, r: float = 0.2) -> Curve:
     """The root mean square height, which is the width of an infinite front."""
     gradients = results.values("solid-on-solid-modes", "g", r=r)
-    runs = (results.select("solid-on-solid-modes", g=g, r=r) for g in gradients)
+    runs = (records_of(results, "solid-on-solid-modes", fewest=2, g=g, r=r) for g in gradients)
     return np.array(gradients), [jackknife(np.sqrt, _column(run, "mean_square")) for run in runs]
 
 
 def equation_widths(results: Results, g: float) -> Curve:
     """The simulated width of Eq. 6 against the front's length."""
-    records = sorted(_records(results, "equation-width", g=g), key=lambda r: r.parameters["length"])
-    widths = np.sqrt(_column(records, "mean"))
-    snapshots = np.array([record.parameters["snapshots"] for record in records])
-    errors = _column(records, "spread") / np.sqrt(snapshots) / (2 * widths)
-    lengths = np.array([record.parameters["length"] for record in records])
-    return lengths, [Estimate(*pair) for pair in zip(widths, errors, strict=True)]
+
+    def width(length: int) -> Estimate:
+        records = results.select("equation-width", g=g, length=length)
+        counts = np.array([record.parameters["snapshots"] for record in records])
+        value = math.sqrt(np.average(_column(records, "mean"), weights=counts))
+        error = math.sqrt(counts @ _column(records, "spread") ** 2) / counts.sum()
+        return Estimate(value, error / (2 * value))
+
+    lengths = results.values("equation-width", "length", g=g)
+    return np.array(lengths), [width(length) for length in lengths]
+
+
+def formula_ratios(results: Results) -> list[Estimate]:
+    """Each simulated width of Eq. 6 over that of the finite-size formula."""
+    ratios = []
+    for g in results.values("equation-width", "g"):
+        lengths, widths = equation_widths(results, g)
+        ratios += scaled(widths, 1 / KNOWN.width(g, lengths))
+    return ratios
 
 
 def growing_widths(results: Results, g: float) -> Curve:
@@ -151,16 +242,3 @@ def restoring_forces(results: Results) -> Curve:
 
     gradients = sorted({record.parameters["g"] for record in pushed})
     return np.array(gradients), [force(g) for g in gradients]
-
-
-def intrinsic_variance(results: Results) -> Estimate:
-    """The hull's squared width less that of Eq. 7, fitted to the same runs, averaged over g.
-
-    The two errors are combined as if independent, which overstates them.
-    """
-    _, smooth = lattice_fits(results, lambda equation: equation.width(1) ** 2)
-    excesses = []
-    for g, hull, part in zip(*hull_widths(results), smooth, strict=True):
-        error = math.hypot(2 * hull.value * hull.error, part.error / math.sqrt(g))
-        excesses.append(Estimate(hull.value**2 - part.value / math.sqrt(g), error))
-    return weighted_mean(excesses)

@@ -7,7 +7,7 @@ lattice it also holds the noise of the bulk, which is gone by the next snapshot.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import cached_property
 from typing import Any
 
@@ -16,9 +16,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from gradlib._checks import check_positive
 from gradlib.analysis.estimates import Estimate, jackknife
+from gradpaper.evidence import NoEvidence
 from gradpaper.interface.edwards_wilkinson import EdwardsWilkinson
 
 Floats = NDArray[np.float64]
+Quantity = Callable[[EdwardsWilkinson], Any]
 
 LAGS = (0, 1, 2, 3, 5, 9, 17, 33)  # in snapshots
 _DECAY = 0.8  # a mode is timed over the shortest span in which it falls to this share
@@ -73,25 +75,33 @@ class Modes:
         def time_modes(covariances: Floats) -> tuple[Floats, Floats]:
             early, late = covariances[first, band], covariances[:, band][last, range(len(last))]
             if not np.all((late > 0) & (late < early)):
-                raise ValueError("covariances must decay and stay above 0: the runs are too short")
+                raise NoEvidence("covariances must decay and stay above 0: the runs are too short")
             rates = np.log(early / late) / (lags[last] - lags[first])
             return rates, early * np.exp(rates * lags[first])
 
         return time_modes
 
-    def _one_mode(self, mode: int, which: int) -> Estimate:
-        timer = self._timer(1, slice(mode, mode + 1))
-        return jackknife(lambda mean: timer(mean)[which][0], self.covariances)
+    def _pseudo_values(self, statistic: Callable[[Floats], Any]) -> Floats:
+        """The jackknife's stand-in for each run's own value of a function of the covariances."""
+        runs, mean = len(self.covariances), self.covariances.mean(axis=0)
+        without_one = [statistic(mean + (mean - run) / (runs - 1)) for run in self.covariances]
+        return runs * np.array(statistic(mean)) - (runs - 1) * np.array(without_one)
 
     @cached_property
+    def _rates_and_spectrum(self) -> list[list[Estimate]]:
+        values = self._pseudo_values(self._timer(1, slice(None)))
+        means, errors = values.mean(axis=0), values.std(axis=0, ddof=1) / math.sqrt(len(values))
+        return [list(map(Estimate, *pair)) for pair in zip(means, errors, strict=True)]
+
+    @property
     def rates(self) -> list[Estimate]:
         """Each mode's relaxation rate, with its statistical error."""
-        return [self._one_mode(mode, 0) for mode in range(len(self.k))]
+        return self._rates_and_spectrum[0]
 
-    @cached_property
+    @property
     def spectrum(self) -> list[Estimate]:
         """The structure factor: each mode's covariance, extrapolated back to equal times."""
-        return [self._one_mode(mode, 1) for mode in range(len(self.k))]
+        return self._rates_and_spectrum[1]
 
     def _fitter(self, first: int, count: int) -> Callable[[Floats], EdwardsWilkinson]:
         timer, k = self._timer(first, slice(count)), self.k[:count]
@@ -107,20 +117,34 @@ class Modes:
                 weights = np.sqrt(freedom / expected)
                 D, E = np.linalg.lstsq(design * weights[:, None], rates * weights)[0]
                 expected = np.abs(design @ (D, E))
+            if min(D, E) <= 0:
+                raise NoEvidence("the rates must rise with k from above 0: the runs are too short")
             return EdwardsWilkinson(D, E, np.average(2 * rates * spectrum, weights=freedom))
 
         return fit
 
-    def fit(self, quantity: Callable[[EdwardsWilkinson], Any]) -> Estimate:
-        """A function of the fitted equation, such as ``lambda equation: equation.D``.
+    @cached_property
+    def _coefficients(self) -> Floats:
+        fitter = self._fitter(1, len(self.k))
+        return self._pseudo_values(lambda covariances: astuple(fitter(covariances)))
 
-        The error is a jackknife over the runs, combined with the larger shift on halving the
-        range of k or on doubling the first lag.
+    @property
+    def equation(self) -> EdwardsWilkinson:
+        """The equation that fits these runs best."""
+        return EdwardsWilkinson(*self._coefficients.mean(axis=0))
+
+    def measure(self, quantity: Quantity) -> Estimate:
+        """A function of `equation`, such as ``lambda equation: equation.D``, by the jackknife."""
+        return jackknife(lambda each: quantity(EdwardsWilkinson(*each)), self._coefficients)
+
+    def fit(self, quantity: Quantity) -> Estimate:
+        """`measure`, for a gradient that stands alone and so cannot be extrapolated to 0.
+
+        Its error also holds the larger shift on halving the range of k or doubling the first lag.
         """
         count, mean = len(self.k), self.covariances.mean(axis=0)
-        best = self._fitter(1, count)
-        found = jackknife(lambda covariances: quantity(best(covariances)), self.covariances)
+        found, best = self.measure(quantity), self._fitter(1, count)(mean)
         # A doubled lag leaves too little of the fastest modes, so it goes with the halved range.
         variants = [self._fitter(first, (count + 1) // 2)(mean) for first in (1, 2)]
-        shift = max(abs(quantity(variant) - quantity(best(mean))) for variant in variants)
+        shift = max(abs(quantity(variant) - quantity(best)) for variant in variants)
         return Estimate(found.value, math.hypot(found.error, shift))
