@@ -1,6 +1,7 @@
 """The algebra of Appendices 1 to 3, redone with SymPy and set beside what the paper prints.
 
-This module loads SymPy, so ``import gradlib`` leaves it out.
+Every verdict table runs this, so it expands and substitutes where it can: SymPy's `simplify`,
+`limit` and `solve` take seconds.
 """
 
 from collections.abc import Callable
@@ -32,7 +33,7 @@ class Check:
         """Whether the two are equal as expressions, or entry by entry."""
         printed, derived = sp.flatten([self.printed]), sp.flatten([self.derived])
         return len(printed) == len(derived) and all(
-            a == b or sp.simplify(a - b) == 0 for a, b in zip(printed, derived, strict=True)
+            a == b or sp.expand(a - b) == 0 for a, b in zip(printed, derived, strict=True)
         )
 
 
@@ -41,18 +42,39 @@ def heaviside_form(theta: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
     return (1 - theta(-up)) * (1 - theta(down)) - (1 - theta(up)) * (1 - theta(-down))
 
 
+def _small_epsilon(expression: sp.Expr) -> sp.Expr:
+    """Drop what is exponentially small as epsilon tends to 0, inside each logarithm."""
+    tiny = sp.Dummy(positive=True)  # exp(-1 / epsilon)
+
+    def leading(argument: sp.Expr) -> sp.Expr:
+        return argument.subs(eps, -1 / sp.log(tiny)).as_leading_term(tiny)
+
+    kept = sp.expand_log(expression.replace(sp.log, lambda z: sp.log(leading(z))), force=True)
+    return sp.expand(kept.subs(sp.log(tiny), -1 / eps))
+
+
+def step_limit(at: sp.Expr) -> sp.Expr:
+    """The limit of `SMOOTH_STEP` at this x, as epsilon tends to 0."""
+    return _small_epsilon(SMOOTH_STEP.subs(x, at)).subs(eps, 0)
+
+
 @cache
 def step_series() -> sp.Expr:
-    """`SMOOTH_STEP` to third order in x, with each coefficient to leading order in epsilon."""
-    scaled = ((SMOOTH_STEP - 1) / eps).subs(x, eps * x)
-    terms = (sp.limit(scaled.diff(x, i).subs(x, 0), eps, 0) / sp.factorial(i) for i in range(4))
-    return 1 + sum(eps * term * (x / eps) ** i for i, term in enumerate(terms))
+    """`SMOOTH_STEP` to third order in x, but for terms that are exponentially small."""
+    near_zero = _small_epsilon(SMOOTH_STEP.subs(x, eps * x)).subs(x, x / eps)
+    return sp.Add(*(near_zero.diff(x, i).subs(x, 0) * x**i / sp.factorial(i) for i in range(4)))
+
+
+@cache
+def _smooth_curvature() -> sp.Expr:
+    """K with `step_series` for its steps, and a factor t on each height difference."""
+    K = heaviside_form(lambda z: step_series().subs(x, t * z))
+    return sp.expand(K)
 
 
 def curvature_term(order: int) -> sp.Expr:
     """The part of the smoothed K that is of this order in the height differences, up to 4."""
-    K = sp.expand(heaviside_form(lambda z: step_series().subs(x, z)))
-    return sp.factor(sp.expand(K.subs({up: t * up, down: t * down})).coeff(t, order))
+    return sp.factor(_smooth_curvature().coeff(t, order))
 
 
 def _leading(expression: sp.Expr) -> sp.Expr:
@@ -78,7 +100,7 @@ def continuum_checks() -> list[Check]:
     integers = range(-2, 2)
 
     # h near a point, as its Taylor series in the step x.
-    h0, h1, h2, _ = derivatives = sp.symbols("h_0:4")
+    h0, h1, h2, _h3 = derivatives = sp.symbols("h_0:4")
     ahead = sp.Add(*(each * x**i / sp.factorial(i) for i, each in enumerate(derivatives)))
     differences = {up: ahead - h0, down: h0 - ahead.subs(x, -x)}
 
@@ -88,20 +110,21 @@ def continuum_checks() -> list[Check]:
         return sum(lead.as_coeff_exponent(s)[1] * w for s, w in ((eps, 1), (x, ell), (y, -m)))
 
     linear, cubic = order_of(curvature_term(1)), order_of(curvature_term(3))
-    exponents = sp.solve([k - m - other for other in (linear, n - m, (k + ell) / 2)], [ell, m, n])
-    (least_k,) = sp.solve((cubic - linear).subs(exponents), k)
+    balances = [k - m - other for other in (linear, n - m, (k + ell) / 2)]
+    [exponents] = sp.linsolve(balances, [ell, m, n])
+    [(least_k, *_)] = sp.linsolve([*balances, cubic - linear], [k, ell, m, n])
     return [
         Check(
             "The Heaviside form equals K",
             [case.K for case in cases],
-            [sharp.subs({up: case.above, down: -case.below}) for case in cases],
+            [sharp.xreplace({up: case.above, down: -case.below}) for case in cases],
         ),
         Check("The mean of the noise", [-2 * g * r * (h + case.K) for case in kinds], means),
         Check("Its variance, to first order in r", [r * (1 - g)] * 3, variances),
         Check(
             "The smooth step tends to the sharp one at the integers",
             [sp.Heaviside(i, 1) for i in integers],
-            [sp.limit(SMOOTH_STEP.subs(x, i), eps, 0) for i in integers],
+            [step_limit(i) for i in integers],
         ),
         Check(
             "Its value and three derivatives at 0",
@@ -119,7 +142,7 @@ def continuum_checks() -> list[Check]:
         Check(
             "The exponents l, m and n that balance the terms",
             [(k - 1) / 2, (k + 1) / 4, k],
-            [exponents[symbol] for symbol in (ell, m, n)],
+            list(exponents),
         ),
         Check("The k above which the cubic term vanishes", 7, least_k),
     ]
@@ -148,7 +171,7 @@ def suspected_slips() -> list[Check]:
         Check(
             "Appendix 2: the limit of the smooth step at x = -1/2",
             sp.Heaviside(-sp.S.Half, 1),
-            sp.limit(SMOOTH_STEP.subs(x, -sp.S.Half), eps, 0),
+            step_limit(-sp.S.Half),
         ),
     ]
 
@@ -162,13 +185,13 @@ def width_checks() -> list[Check]:
     cotangent = sp.pi * sp.cot(sp.pi * x) / sp.diff(x**2 + a**2, x)
     whole = -sum(cotangent.subs(x, pole) for pole in (sp.I * a, -sp.I * a))
     term = F**2 / L / (D * (2 * sp.pi * mode / L) ** 2 + E * g)
-    factor = sp.simplify(term * (mode**2 + (u / sp.pi) ** 2))
+    factor = sp.cancel(term * (mode**2 + (u / sp.pi) ** 2))
     derived = (factor * (whole - 1 / a**2) / 2).subs(a, u / sp.pi)
     return [
         Check("The sum over modes", printed, derived),
         Check(
             "Its limit for a long front",
             F**2 / (4 * sp.sqrt(D * E * g)),
-            sp.limit(derived.rewrite(sp.exp), L, sp.oo),
+            sp.expand(derived).subs(L, sp.oo),
         ),
     ]

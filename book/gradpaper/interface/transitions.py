@@ -1,12 +1,10 @@
-"""Appendix 1 by enumeration: how one row of a smooth front moves under the real rule.
-
-This module loads SymPy, so ``import gradlib`` leaves it out.
-"""
+"""Appendix 1 by enumeration: how one row of a smooth front moves under the real rule."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, reduce
 from itertools import product
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -44,20 +42,24 @@ def flip_effects(opinions: NDArray[np.bool_]) -> NDArray[np.str_]:
 def _after_noise(ruled: tuple[bool, ...]) -> Moves:
     """The chance of each one-edged row, given that the row has one edge, to first order in r."""
     reach = len(ruled) // 2
+    ring, noise, gradient, height = sp.ring([r, g, h], sp.QQ)  # far quicker than expressions
+
+    def first_order(polynomial: Any) -> Any:
+        return polynomial.rem(noise**2)
+
     black = [
-        (1 - r) * int(opinion) + r * (sp.S.Half + g * (h + column + sp.S.Half))
-        for column, opinion in enumerate(ruled, start=-reach)
+        (1 - noise) * opinion + noise * (1 + gradient * (2 * height + 2 * column + 1)) / 2
+        for column, opinion in enumerate(map(int, ruled), start=-reach)
     ]
-    weights = {
-        edge - reach: sp.prod(1 - chance for chance in black[:edge]) * sp.prod(black[edge:])
-        for edge in range(len(ruled) + 1)
-    }
-    linear = {move: w.subs(r, 0) + r * w.diff(r).subs(r, 0) for move, w in weights.items()}
-    total = sp.Add(*linear.values())
-    if total.subs(r, 0) != 1:
+    weights = {}
+    for edge in range(len(ruled) + 1):
+        sites = [1 - chance for chance in black[:edge]] + black[edge:]
+        weights[edge - reach] = reduce(lambda a, b: first_order(a * b), sites)
+    total = sum(weights.values(), ring.zero)
+    if total.rem(noise) != 1:
         raise ValueError("model must leave each row of a smooth front with one edge")
-    chances = {move: w / total for move, w in linear.items() if w != 0}
-    return {move: sp.expand(c.subs(r, 0) + r * c.diff(r).subs(r, 0)) for move, c in chances.items()}
+    inverse = 2 - total  # of a number that is 1 + O(r)
+    return {move: first_order(w * inverse).as_expr() for move, w in weights.items() if w}
 
 
 @dataclass(frozen=True)
@@ -106,4 +108,5 @@ def disagreements(
     def differs(found: Moves, claimed: Moves) -> bool:
         return any(sp.expand(found.get(m, 0) - claimed.get(m, 0)) != 0 for m in found | claimed)
 
-    return [case for case in neighbourhoods() if differs(case.moves(model), formula(case.K))]
+    claimed = {K: {m: sp.expand(chance) for m, chance in formula(K).items()} for K in (-1, 0, 1)}
+    return [case for case in neighbourhoods() if differs(case.moves(model), claimed[case.K])]

@@ -1,11 +1,12 @@
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
 import sympy as sp
 
-from gradpaper.interface import continuum, transitions
+from gradpaper.interface import claims, continuum, transitions
 from gradpaper.interface.transitions import Neighbourhood, disagreements, g, h, printed_moves, r
 
 
@@ -56,11 +57,31 @@ def test_the_series_of_k_matches_the_smooth_step_numerically():
     assert float(beyond_linear / continuum.curvature_term(3).subs(point)) == pytest.approx(1, 0.01)
 
 
+@pytest.mark.parametrize("at", [-2, -1, -sp.S.Half, 0, 1])
+def test_the_quick_limit_of_the_smooth_step_matches_its_values(at):
+    value = continuum.SMOOTH_STEP.subs({continuum.x: at, continuum.eps: sp.Rational(1, 1000)})
+    assert float(continuum.step_limit(at)) == pytest.approx(float(value.evalf(20)), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "wrong", "refused"),
+    [
+        (transitions, "disagreements", partial(disagreements, model="UR1"), "transition"),
+        (continuum, "curvature_term", lambda _: continuum.up**2, "continuum"),  # a KPZ term
+        (sp, "coth", sp.tanh, "width"),
+    ],
+)
+def test_each_exact_verdict_refuses_a_rival(monkeypatch, owner, name, wrong, refused):
+    monkeypatch.setattr(owner, name, wrong)
+    failed = [row.id for row in claims._algebra.__wrapped__() if row.verdict != "reproduced"]
+    assert [id.partition("-")[0] for id in failed] == [refused]
+
+
 def test_a_check_tells_lists_of_unequal_length_apart():
     assert not continuum.Check("", [1, 2], [1]).agrees
     assert continuum.Check("", [np.int64(1), (h + 1) ** 2], [1, h**2 + 2 * h + 1]).agrees
 
 
 def test_sympy_is_loaded_only_on_demand():
-    code = "import sys, gradlib.study.findings.interface; sys.exit('sympy' in sys.modules)"
+    code = "import sys, gradpaper.interface.claims; sys.exit('sympy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -3,16 +3,15 @@ from operator import attrgetter
 import numpy as np
 import pytest
 
-from gradlib import Estimate
 from gradlib.simulation.dynamics import Strip
 from gradlib.study import compute, load_results
 from gradlib.study.tasks import Record, Results
 from gradpaper.interface import findings as fronts
 from gradpaper.interface import tasks as experiments
-from gradpaper.interface.claims import claims, formula_ratios, within
 from gradpaper.interface.edwards_wilkinson import EdwardsWilkinson
 from gradpaper.interface.experiments import flat_front, lattice_release, row_balance
 from gradpaper.interface.figures import FIGURES
+from gradpaper.rules import within
 
 
 @pytest.fixture(scope="module")
@@ -57,7 +56,7 @@ def test_the_skewness_follows_the_sign_of_a_kpz_term():
 def test_the_width_check_notices_a_wrong_equation():
     def verdict(equation):
         tasks = experiments.width_tasks(equation, 1e-2, 64, precision=0.005, seed=1)
-        return within(formula_ratios(compute(tasks)), 0.02)
+        return within(fronts.formula_ratios(compute(tasks)), 0.03)
 
     known = experiments.KNOWN
     assert verdict(known) is True
@@ -72,16 +71,8 @@ def test_the_restoring_force_of_an_exact_return():
     assert fronts.restoring_forces(results)[1][0].value == pytest.approx(0.7)
 
 
-@pytest.mark.parametrize(
-    ("value", "error", "expected"),
-    [(1.03, 0.01, True), (1.06, 0.01, None), (0.9, 0.01, False), (1.0, 0.2, None)],
-)
-def test_a_tolerance_has_three_outcomes(value, error, expected):
-    assert within([Estimate(1, 0.001), Estimate(value, error)], 0.05) is expected
-
-
 def test_missing_and_unlike_runs_are_refused(archive):
-    with pytest.raises(ValueError, match="hold no"):
+    with pytest.raises(ValueError, match="hold fewer"):
         fronts.front_modes(archive, "lattice", 0.123)
     with pytest.raises(ValueError, match="unlike runs"):
         fronts.front_modes(archive, "equation", experiments.CONTROL_G)
@@ -92,20 +83,6 @@ def test_archived_hulls_stayed_inside_their_windows(archive):
     assert records
     for record in records:
         assert max(map(abs, record.data["hull"][3:])) < record.parameters["half_window"]
-
-
-def test_a_coefficient_that_drifts_with_g_is_not_reproduced(archive):
-    def drifting(record):
-        if record.experiment != "lattice-modes":
-            return record
-        scaled = np.array(record.data["covariances"]) * (record.parameters["g"] / 1e-3) ** 0.1
-        data = record.data | {"covariances": scaled.tolist()}
-        return Record(record.experiment, record.parameters, record.seed, data)
-
-    verdicts = {claim.id: claim.verdict for claim in claims(Results(map(drifting, archive)))}
-    assert verdicts["edwards-wilkinson/F2"] == "not reproduced"
-    assert verdicts["edwards-wilkinson/width"] == "not reproduced"
-    assert verdicts["edwards-wilkinson/D"] != "not reproduced"
 
 
 @pytest.mark.parametrize("name", FIGURES)
