@@ -62,8 +62,8 @@ def _accepted(fit: LinearFit) -> list[Estimate]:
     return fit.coefficients
 
 
-def drift_exponent(gradients: Floats, estimates: Sequence[Estimate]) -> Estimate:
-    """The power of g that a coefficient follows as g tends to 0, with a correction in sqrt(g).
+def corrected_exponent(gradients: Floats, estimates: Sequence[Estimate]) -> Estimate:
+    """The power of g that the estimates follow as g tends to 0, with a correction in sqrt(g).
 
     The error includes the shift on changing that correction's exponent by a factor of 1.5.
     """

@@ -125,7 +125,7 @@ def test_the_confirmation_runs_alone_refuse_nothing(archive):
 
 
 @pytest.mark.parametrize(
-    "fit", [findings.drift_exponent, findings.width_exponent, findings.limit_value]
+    "fit", [findings.corrected_exponent, findings.width_exponent, findings.limit_value]
 )
 def test_a_fit_that_chi_squared_rejects_is_not_quoted(fit):
     with pytest.raises(NoEvidence, match="rejects"):
@@ -143,7 +143,7 @@ def test_drifts_and_limits_have_honest_errors_under_the_wrong_corrections(archiv
     quantity = findings.COEFFICIENTS.get(name, lambda equation: equation.width(1))
     g, fits = findings.against_gradient(findings.lattice_modes(archive), quantity)
     drift, limit = (
-        partial(or_unknown, fit, g) for fit in (findings.drift_exponent, findings.limit_value)
+        partial(or_unknown, fit, g) for fit in (findings.corrected_exponent, findings.limit_value)
     )
     if name in findings.COEFFICIENTS:
         assert_calibrated(mock_pulls(g, fits, findings.CORRECTIONS, measure=drift))
