@@ -7,6 +7,7 @@ import matplotlib as mpl
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from gradlib.analysis.estimates import Estimate
@@ -30,6 +31,17 @@ def gradient_style(g: float) -> dict[str, Any]:
     factor = "" if digits == "1.0" else f"{float(digits):g} \\times "
     colour = mpl.colormaps["viridis"](np.clip(0.85 * np.log(g / 5e-5) / np.log(20), 0, 0.85))
     return {"color": colour, "label": f"$g = {factor}10^{{{int(power)}}}$"}
+
+
+def quoted(estimate: Estimate) -> str:
+    """An estimate for prose, which may be `UNKNOWN`."""
+    return str(estimate) if np.isfinite(estimate.value) else "undetermined"
+
+
+def plain_ticks(axis: Axis) -> None:
+    """Label a logarithmic axis that spans about a decade with 1, 2, 3, 5 and 10."""
+    axis.set_minor_formatter(lambda w, _: f"{w:g}" if f"{w:e}"[0] in "235" else "")
+    axis.set_major_formatter("{x:g}")
 
 
 def plot_census(ax: Axes, results: Results, *, live: bool = False) -> None:
@@ -68,8 +80,7 @@ def plot_widths(axes: Sequence[Axes], g: Any, widths: Sequence[Estimate], **styl
     plot_points(axes[0], g, widths, **style)
     plot_points(axes[1], g, scaled(widths, np.power(g, 0.25)), **style)
     axes[0].set(xscale="log", yscale="log", xlabel="gradient $g$", ylabel="width $w$")
-    axes[0].yaxis.set_minor_formatter(lambda w, _: f"{w:g}" if f"{w:e}"[0] in "235" else "")
-    axes[0].yaxis.set_major_formatter("{x:g}")
+    plain_ticks(axes[0].yaxis)
     axes[1].set(xscale="log", xlabel="gradient $g$", ylabel="$w\\,g^{1/4}$")
 
 

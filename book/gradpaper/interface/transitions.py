@@ -11,7 +11,7 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from gradlib._checks import check_int
-from gradlib.simulation.dynamics import step
+from gradlib.simulation.models import as_model
 
 Moves = dict[int, sp.Expr]  # the change of h -> its probability
 
@@ -36,6 +36,15 @@ def flip_effects(opinions: NDArray[np.bool_]) -> NDArray[np.str_]:
     at_the_edge = padded[:, :-2] != padded[:, 2:]
     touching = (np.roll(opinions, 1, 0) != opinions) | (np.roll(opinions, -1, 0) != opinions)
     return np.select([at_the_edge, touching], ["step", "overhang"], "island")
+
+
+def _middle_row_after(opinions: NDArray[np.bool_], model: str) -> tuple[bool, ...]:
+    """What `gradlib.step` makes of the second of three rows, without loading a kernel."""
+    if not (rule := as_model(model)).deterministic:
+        raise ValueError(f"model must have q = 1, since its noise is added exactly, got {rule}")
+    below, row, above = opinions.astype(int)
+    black_neighbours = below + above + np.r_[0, row[:-1]] + np.r_[row[1:], 1]
+    return tuple((rule.chances([0.5])[0, row, black_neighbours] == 1).tolist())
 
 
 @cache
@@ -75,10 +84,10 @@ class Neighbourhood:
         return int(min(self.below, self.above) > 0) - int(max(self.below, self.above) < 0)
 
     def moves(self, model: str = "MV1") -> Moves:
-        """The row's moves to first order in r: `gradlib.step`, and then noise at every site."""
+        """The row's moves to first order in r: the rule, and then noise at every site."""
         reach = max(abs(self.below), abs(self.above), 3) + 1
-        ruled = step(front_lattice([self.below, 0, self.above], reach), model)[1]
-        return dict(_after_noise(tuple(ruled.tolist())))
+        ruled = _middle_row_after(front_lattice([self.below, 0, self.above], reach), model)
+        return dict(_after_noise(ruled))
 
 
 def neighbourhoods(largest: int = 3) -> list[Neighbourhood]:

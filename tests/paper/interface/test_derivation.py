@@ -1,11 +1,13 @@
 import subprocess
 import sys
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pytest
 import sympy as sp
 
+from gradlib import step
 from gradpaper.interface import claims, continuum, transitions
 from gradpaper.interface.transitions import Neighbourhood, disagreements, g, h, printed_moves, r
 
@@ -13,6 +15,13 @@ from gradpaper.interface.transitions import Neighbourhood, disagreements, g, h, 
 def test_the_rule_gives_the_printed_probabilities():
     assert disagreements() == []
     assert {case.K for case in transitions.neighbourhoods()} == {-1, 0, 1}
+
+
+@pytest.mark.parametrize("model", ["MV1", "UR1"])
+def test_the_enumeration_moves_a_row_as_the_engine_does(model):
+    for case in transitions.neighbourhoods():
+        after = step(transitions.front_lattice([case.below, 0, case.above], 5), model)[1]
+        assert case.moves(model)[after.argmax() - 5].subs(r, 0) == 1
 
 
 def test_a_wrong_probability_fails_where_it_is_wrong():
@@ -48,6 +57,15 @@ def test_every_step_of_the_derivation_holds():
 
 def test_every_suspected_slip_is_one():
     assert [check.what for check in continuum.suspected_slips() if check.agrees] == []
+
+
+def test_the_slips_page_lists_what_sympy_finds():
+    page = (Path(__file__).parents[3] / "book/slips.md").read_text("utf-8")
+    for check in continuum.continuum_checks():
+        assert f"- {check.what}\n" in page
+    for check in continuum.suspected_slips():
+        printed, derived = (sp.latex(side) for side in (check.printed, check.derived))
+        assert f"- **{check.what}.** It prints ${printed}$ for ${derived}$" in page
 
 
 def test_the_series_of_k_matches_the_smooth_step_numerically():
