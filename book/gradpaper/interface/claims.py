@@ -48,7 +48,7 @@ def _ratio_claim(
 def _coefficient_claim(lattice: list[Modes], name: str) -> Claim:
     quantity = findings.COEFFICIENTS[name]
     drift = or_unknown(
-        lambda: findings.corrected_exponent(*findings.against_gradient(lattice, quantity))
+        lambda: findings.coefficient_drift(*findings.against_gradient(lattice, quantity))
     )
     return judge(
         f"edwards-wilkinson/{name}",

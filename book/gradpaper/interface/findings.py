@@ -25,6 +25,9 @@ SMALL_G = 2.5e-4  # from here down, Eq. 6 is held to 5%
 #: Powers of g: those of 1/xi, where the correlation length xi grows as g**(-1/2).
 CORRECTIONS = (0.5, 1, 1.5)
 COEFFICIENTS: dict[str, Quantity] = {name: attrgetter(name) for name in ("D", "E", "F2")}
+# The rms pulls of two fits on mocks of the archived coefficients, whose corrections are the wrong
+# ones. The fits' errors are widened by these factors.
+_DRIFT_PULL, _LIMIT_PULL = 1.16, 1.42
 _BAND_EDGES = (2.5, 5, 7.5)  # in k / sqrt(g)
 
 
@@ -127,15 +130,27 @@ def against_gradient(fronts: Sequence[Modes], quantity: Quantity) -> Curve:
     return np.array([modes.g for modes in fronts]), [modes.measure(quantity) for modes in fronts]
 
 
+def coefficient_drift(gradients: Floats, fits: Sequence[Estimate]) -> Estimate:
+    """`corrected_exponent` of a curve from `against_gradient`, with a calibrated error."""
+    found = corrected_exponent(gradients, fits)
+    return Estimate(found.value, _DRIFT_PULL * found.error)
+
+
+def coefficient_limit(gradients: Floats, fits: Sequence[Estimate]) -> Estimate:
+    """`limit_value` of a curve from `against_gradient`, with a calibrated error."""
+    found = limit_value(gradients, fits)
+    return Estimate(found.value, _LIMIT_PULL * found.error)
+
+
 def limit_equation(fronts: Sequence[Modes]) -> EdwardsWilkinson:
     """The equation that these fronts obey as g tends to 0."""
     curves = (against_gradient(fronts, quantity) for quantity in COEFFICIENTS.values())
-    return EdwardsWilkinson(*(limit_value(*curve).value for curve in curves))
+    return EdwardsWilkinson(*(coefficient_limit(*curve).value for curve in curves))
 
 
 def limit_amplitude(fronts: Sequence[Modes]) -> Estimate:
     """The limit of ``w g**(1/4)`` that Eq. 7 predicts from the modes."""
-    return limit_value(*against_gradient(fronts, lambda equation: equation.width(1)))
+    return coefficient_limit(*against_gradient(fronts, lambda equation: equation.width(1)))
 
 
 def band_ratios(

@@ -143,7 +143,8 @@ def test_drifts_and_limits_have_honest_errors_under_the_wrong_corrections(archiv
     quantity = findings.COEFFICIENTS.get(name, lambda equation: equation.width(1))
     g, fits = findings.against_gradient(findings.lattice_modes(archive), quantity)
     drift, limit = (
-        partial(or_unknown, fit, g) for fit in (findings.corrected_exponent, findings.limit_value)
+        partial(or_unknown, fit, g)
+        for fit in (findings.coefficient_drift, findings.coefficient_limit)
     )
     if name in findings.COEFFICIENTS:
         assert_calibrated(mock_pulls(g, fits, findings.CORRECTIONS, measure=drift))
