@@ -33,11 +33,6 @@ def gradient_style(g: float) -> dict[str, Any]:
     return {"color": colour, "label": f"$g = {factor}10^{{{int(power)}}}$"}
 
 
-def quoted(estimate: Estimate) -> str:
-    """An estimate for prose, which may be `UNKNOWN`."""
-    return str(estimate) if np.isfinite(estimate.value) else "undetermined"
-
-
 def plain_ticks(axis: Axis) -> None:
     """Label a logarithmic axis that spans about a decade with 1, 2, 3, 5 and 10."""
     axis.set_minor_formatter(lambda w, _: f"{w:g}" if f"{w:e}"[0] in "235" else "")
