@@ -14,10 +14,9 @@ from gradlib.analysis.least_squares import fit_linear
 from gradlib.analysis.power_law import fit_power_law
 from gradlib.measurement.front import Front
 from gradlib.measurement.hull_statistics import HullStatistics, hull_of
-from gradlib.measurement.sampling import FEWEST_LATTICES, Job, open_job, plan, work
+from gradlib.measurement.sampling import Job, fewest_runs, open_job, plan, work
 from gradlib.measurement.survey import survey, survey_run
 from gradlib.simulation.models import Model, as_model
-from gradlib.simulation.replicas import REPLICAS
 
 #: The exponents (a, b) of each kind of front.
 EXPONENTS = {"percolation": (4 / 7, 3 / 7), "smooth": (1 / 4, 0.0)}
@@ -102,7 +101,7 @@ def classify(
 
 def _work_for(front: Front, precision: float) -> float:
     run, runs = plan(front, precision)
-    return work(run) * (REPLICAS * math.ceil(runs) if run.replicas else max(runs, FEWEST_LATTICES))
+    return work(run) * run.lattices * max(math.ceil(runs), fewest_runs(run))
 
 
 def _descend(model: Model, budget: float, job: Job) -> dict[float, HullStatistics]:

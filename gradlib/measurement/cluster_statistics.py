@@ -24,7 +24,6 @@ from gradlib.measurement.survey import published_threshold, survey
 from gradlib.measurement.window import Run, watch
 from gradlib.simulation.models import Model, as_model
 from gradlib.simulation.packed import Words
-from gradlib.simulation.replicas import REPLICAS
 
 Tally = tuple[list[int], NDArray[np.int64]]  # power sums, and counts in logarithmic bins
 
@@ -88,6 +87,7 @@ def _plan(front: Front, precision: float) -> Run:
         run,
         height=height,
         half=half,
+        lattices=run.lattices if run.replicas else 1,
         snapshots=1 + run.burn_in // (2 * _STEPS_PER_COUNT),  # which costs as much as the burn-in
         spacing=_STEPS_PER_COUNT,
     )
@@ -145,6 +145,6 @@ def measure_clusters(
         # A sample that lacks the rare large clusters has a low ratio and also a low error. So
         # the first round is sized in advance, or stopping on the error would favour such samples.
         rows = _VARIANCE * max(front.width, 1) / min(max(precision, FINEST), 1) ** 2
-        each = run.height * run.snapshots * (REPLICAS if run.replicas else 1)
+        each = run.height * run.snapshots * run.lattices
         runs = max(FEWEST_LATTICES, int(rows / each))
         return job.repeat(run, _count_clusters, _pool, runs=runs, precision=precision)

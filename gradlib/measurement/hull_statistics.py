@@ -9,7 +9,7 @@ import numpy as np
 from gradlib._checks import check_positive
 from gradlib.analysis.estimates import Estimate, jackknife
 from gradlib.measurement.front import Front
-from gradlib.measurement.sampling import FEWEST_LATTICES, Job, open_job, plan
+from gradlib.measurement.sampling import Job, fewest_runs, open_job, plan
 from gradlib.measurement.survey import survey
 from gradlib.measurement.window import Sums, watch_hulls
 from gradlib.simulation.models import Model, as_model
@@ -67,7 +67,7 @@ def hull_of(front: Front, precision: float, job: Job) -> HullStatistics:
         hull = pool_samples(samples, origin=front.centre, g=front.direction * front.g)
         return hull, hull.width
 
-    runs = max(1 if run.replicas else FEWEST_LATTICES, int(_FIRST_ROUND * expected))
+    runs = max(fewest_runs(run), int(_FIRST_ROUND * expected))
     return job.repeat(run, watch_hulls, pool, runs=runs, precision=precision)
 
 

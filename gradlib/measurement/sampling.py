@@ -12,6 +12,7 @@ from gradlib._checks import check_int
 from gradlib._limits import check_memory, core_count
 from gradlib._parallel import progress_bar, thread_map
 from gradlib.analysis.estimates import Estimate
+from gradlib.geometry.independent import WALKERS
 from gradlib.measurement.front import BLOCK, Front, round_up
 from gradlib.measurement.window import Run
 from gradlib.simulation.dynamics import strip_bytes
@@ -45,12 +46,13 @@ _LONGEST_WATCH = 12  # burn-ins
 _REPLICA_BLOCK = 16  # rows
 _TALL = 4096  # rows, beyond which the engine gains nothing
 _TALL_WALK = 40  # widths
+_WIDE_WALK = 40  # columns, from which walking in step repays its compiling
 _STEPS_PER_LOOK = 2  # what a walk costs on a large lattice
 _OVERHEAD = 200_000  # site updates that cost as much as Python does for each look
 
 # The nominal core: a row of a hull over its folding, a look, and a built-in or function's update.
 _NS_TO_WALK, _NS_TO_LOOK = 30, 1e5
-_NS_TO_UPDATE = {"synchronous": (0.15, 0.25), "sequential": (6, 6), "replicas": (0.35, 0.6)}
+_NS_TO_UPDATE = {"synchronous": (0.11, 0.2), "sequential": (5, 5), "replicas": (0.25, 0.45)}
 _FREEZING_STEPS = 12
 
 
@@ -59,11 +61,13 @@ def plan(front: Front, precision: float) -> tuple[Run, float]:
     width = max(front.width, 1)
     reach = _NOISY_REACH if front.relaxation else _REACH
     half = math.ceil(reach * width + _SPARE_COLUMNS + front.healing)
-    sequential = front.model.update == "sequential" and not front.model.independent
+    walk = front.model.independent
+    sequential = front.model.update == "sequential" and not walk
     replicas = sequential and front.fewest_rows * 2 * half < _MOST_REPLICA_SITES
     lattices, block = (REPLICAS, _REPLICA_BLOCK) if replicas else (FEWEST_LATTICES, BLOCK)
     height = round_up(front.fewest_rows, block)
-    run = Run(front, height, half, _MARGIN + front.healing, front.burn_in, replicas=replicas)
+    together = REPLICAS if replicas else WALKERS if walk and width > _WIDE_WALK else 1
+    run = Run(front, height, half, _MARGIN + front.healing, front.burn_in, lattices=together)
     rows = _VARIANCE * width / min(max(precision, FINEST), 1) ** 2  # to walk in all
 
     if front.relaxation:
@@ -77,11 +81,16 @@ def plan(front: Front, precision: float) -> tuple[Run, float]:
         run = replace(run, burn_in=burn_in, snapshots=max(1, round(snapshots)), spacing=spacing)
 
     tallest: float = BLOCK if replicas else _TALL
-    if front.model.independent:  # finding the hull costs as much as walking a width of it
+    if walk:  # finding the hull costs as much as walking a width of it
         tallest = max(tallest, _TALL_WALK * width)
     taller = block * int(min(rows / lattices / run.snapshots, tallest) / block)
     run = replace(run, height=max(height, taller))
-    return run, rows / (run.height * run.snapshots * (REPLICAS if replicas else 1))
+    return run, rows / (run.height * run.snapshots * run.lattices)
+
+
+def fewest_runs(run: Run) -> int:
+    """The runs that hold enough lattices for an error bar."""
+    return math.ceil(FEWEST_LATTICES / run.lattices)
 
 
 def work(run: Run) -> float:
@@ -119,7 +128,7 @@ class Job:
     ) -> Result:
         """Take `runs` samples, and then more until the estimate that `pool` names is precise."""
         front, workers = run.front, _workers_that_fit(run, self.workers)
-        each = work(run) * (REPLICAS if run.replicas else 1)
+        each = work(run) * run.lattices
         labels = sample.__name__, front.model, front.g, run.height
 
         def take(index: int) -> Sample:
@@ -127,7 +136,7 @@ class Job:
 
         samples: dict[int, Sample] = {}
         while True:
-            if runs > _MOST_LATTICES:
+            if runs * run.lattices > _MOST_LATTICES:
                 raise ValueError(
                     f"precision = {precision:g} would take over {_MOST_LATTICES:.0e} lattices, "
                     "which is the limit: ask for less"
@@ -160,7 +169,7 @@ def _workers_that_fit(run: Run, workers: int) -> int:
     front, columns = run.front, len(run.front.window(run.half))
     if front.model.independent and run.height * front.width**_FOLDING > _LONGEST_WALK:
         raise ValueError(f"g = {front.g:g} is too small: one hull would take days to walk")
-    each = strip_bytes(run.height, columns) * (REPLICAS if run.replicas else 1)
+    each = strip_bytes(run.height, columns) * run.lattices
     for count in range(workers, 1, -1):
         try:
             check_memory(count * each, "lattices")

@@ -1,6 +1,7 @@
 """Watching a front in a window of columns, which widens whenever it proves too narrow."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial, reduce
 from typing import TypeVar
@@ -8,10 +9,12 @@ from typing import TypeVar
 import numpy as np
 
 from gradlib.geometry.hull import HullSums, NoSpanningCluster, hull_sums, independent_hull_sums
+from gradlib.geometry.independent import independent_hulls
 from gradlib.measurement.front import Front
 from gradlib.simulation.dynamics import NeverSettles, Strip
 from gradlib.simulation.packed import Words
-from gradlib.simulation.replicas import Replicas
+from gradlib.simulation.replicas import REPLICAS, Replicas
+from gradlib.simulation.streams import stream_key
 
 Seen = TypeVar("Seen")
 Sums = tuple[int, int, int, int]  # rows, steps, sum of x and sum of x², over some hulls
@@ -38,8 +41,8 @@ class Run:
         leave free at each edge.
     snapshots, spacing
         How often the lattice is looked at after its burn-in, and the steps in between.
-    replicas
-        Whether to run 64 lattices at once, as `Replicas`.
+    lattices
+        How many run at once: one, `REPLICAS`, or for hulls of independent sites `WALKERS`.
     """
 
     front: Front
@@ -49,7 +52,12 @@ class Run:
     burn_in: int
     snapshots: int = 1
     spacing: int = 0
-    replicas: bool = False
+    lattices: int = 1
+
+    @property
+    def replicas(self) -> bool:
+        """Whether the engine is `Replicas`."""
+        return self.lattices == REPLICAS
 
     def holds(self, hull: HullSums, x: range) -> bool:
         """Whether a hull keeps clear of each edge at which the window cuts the lattice short."""
@@ -151,21 +159,32 @@ def watch(
     return next(filter(None, map(attempt, run.windows())))
 
 
+def _walk_independent(run: Run, key: np.uint64) -> list[HullSums]:
+    centre, g, height = run.front.centre, run.front.g, run.height
+
+    def held(hull: HullSums | None, x: range) -> HullSums | None:
+        return hull.shifted(x[0]) if hull and run.holds(hull.shifted(x[0]), x) else None
+
+    def alone(key: np.uint64) -> HullSums:
+        windows = run.windows()
+        while True:
+            x = next(windows)
+            with suppress(NoSpanningCluster):
+                size = {"first_column": x[0], "columns": len(x), "height": height}
+                if hull := held(independent_hull_sums(centre, g, key=key, **size), x):
+                    return hull
+
+    if run.lattices == 1:
+        return [alone(key)]
+    x, keys = next(run.windows()), [stream_key(int(key), i) for i in range(run.lattices)]
+    hulls = independent_hulls(centre, g, x=x, height=height, keys=keys)
+    return [held(hull, x) or alone(key) for hull, key in zip(hulls, keys, strict=True)]
+
+
 def watch_hulls(run: Run, key: np.uint64) -> list[Sums]:
     """The sums over all the hulls of each lattice of one run."""
-    front = run.front
-
-    def walk(x: range) -> HullSums | None:
-        try:
-            hull = independent_hull_sums(
-                front.centre, front.g, first_column=x[0], columns=len(x), height=run.height, key=key
-            ).shifted(x[0])
-        except NoSpanningCluster:
-            return None
-        return hull if run.holds(hull, x) else None
-
-    if front.model.independent:
-        lattices = [[next(filter(None, map(walk, run.windows())))]]
+    if run.front.model.independent:
+        lattices = [[hull] for hull in _walk_independent(run, key)]
     else:
         lattices = watch(run, key, run.hull)
     return [(run.height * len(hulls), *reduce(HullSums.joined, hulls)[:3]) for hulls in lattices]

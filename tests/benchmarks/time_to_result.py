@@ -39,6 +39,7 @@ import json, sys, time
 import gradlib as gl
 for model in "IP", "UR1", "UR0.4", "UR1 sequential", "UR0.4 sequential":
     gl.measure_hull(model, 0.3, precision=1, progress=False)
+gl.measure_hull("IP", 3e-4, precision=1, progress=False)
 for line in sys.stdin:
     began = time.process_time()
     width = gl.measure_hull(*json.loads(line), workers=1, progress=False).width

@@ -9,8 +9,9 @@ import pytest
 import gradlib as gl
 import naive
 from gradlib.measurement.hull_statistics import pool_samples
+from gradlib.measurement.sampling import plan
 from gradlib.measurement.survey import survey
-from gradlib.measurement.window import sample_hull
+from gradlib.measurement.window import sample_hull, watch_hulls
 from gradlib.simulation.streams import stream_key
 
 QUANTITIES = ("width", "length_per_row", "centre")
@@ -70,6 +71,13 @@ def test_a_window_that_is_too_narrow_widens_without_changing_the_sample(model):
     front, key = survey(model, 1e-3), stream_key(1)
     expected = sample_hull(front, height=1024, key=key)
     assert sample_hull(replace(front, width=1), height=1024, key=key) == expected
+
+
+def test_walks_in_step_widen_their_windows_without_changing_their_samples():
+    run, _ = plan(survey("IP", 4e-4), 0.05)
+    expected = watch_hulls(replace(run, half=2 * run.half), stream_key(1))
+    assert len(set(expected)) == run.lattices > 1
+    assert watch_hulls(replace(run, half=run.half // 2), stream_key(1)) == expected
 
 
 def test_the_lattice_free_walk_agrees_with_stored_lattices():
