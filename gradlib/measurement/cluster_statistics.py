@@ -47,7 +47,7 @@ class ClusterStatistics:
     moment_ratios
         :math:`\langle s^{n+1} \rangle / \langle s^n \rangle` for n = 2, 3 and 4. Each
         measures the size at which the distribution is cut off. Rare large clusters weigh on
-        the higher orders, whose errors can be too small by a quarter.
+        the higher orders, whose errors can be too small by a third.
     samples
         The number of independent runs.
     """

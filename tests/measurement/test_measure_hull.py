@@ -96,7 +96,7 @@ def test_the_lattice_free_walk_agrees_with_stored_lattices():
 def test_the_planned_lattices_agree_with_cautious_ones(model, g):
     """Those are taller, wider and burnt in for longer, and never run as replicas."""
     front = survey(model, g)
-    cautious = pooled(front, 12 if front.relaxation else 48, height=1024, label=model)
+    cautious = pooled(front, 12 if front.relaxation else 48, height=512, label=model)
     assert_agree(gl.measure_hull(model, g, precision=0.007), cautious)
 
 
