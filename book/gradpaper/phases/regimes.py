@@ -16,7 +16,15 @@ from gradlib.measurement.hull_statistics import pool_samples
 from gradlib.simulation.models import Model, as_model
 from gradlib.simulation.replicas import GROUPS, REPLICAS
 from gradlib.study.tasks import Record, Results
-from gradpaper.evidence import REJECTED_BELOW, UNKNOWN, NoEvidence, exponent_of, records_of, scaled
+from gradpaper.evidence import (
+    REJECTED_BELOW,
+    UNKNOWN,
+    NoEvidence,
+    exponent_of,
+    records_of,
+    scaled,
+    with_guard,
+)
 from gradpaper.hull.findings import (
     FRACTAL_CORRECTIONS,
     SMOOTH_CORRECTIONS,
@@ -36,7 +44,7 @@ FRACTIONS = {"percolation": ("4/7", "3/7"), "critical": ("8/23", "3/23"), "smoot
 #: to each, which is of relative size 1/w or 1/l. The rest are products of those two.
 CORRECTIONS = {
     "percolation": (FRACTAL_CORRECTIONS, FRACTAL_CORRECTIONS),
-    "critical": ((8 / 23, 16 / 23, 1), (3 / 23, 8 / 23, 16 / 23, 1)),
+    "critical": (with_guard((8 / 23, 16 / 23, 1)), (3 / 23, 8 / 23, 16 / 23, 1)),
     "smooth": (SMOOTH_CORRECTIONS, SMOOTH_CORRECTIONS),
 }
 #: The regime of each model whose exponents we quote, as the tori without a gradient show it.
@@ -51,12 +59,15 @@ REGIME_OF = {
     "MV0.9 sequential": "smooth",
 }
 #: The exponents for which mocks of the archive give the fit under a prior a root mean square pull
-#: outside 0.7 to 1.3. They get the fit with one correction, whose errors are larger.
+#: outside 0.7 to 1.3. They get the fit with one correction, whose pulls there are below 1.3.
 UNCALIBRATED = {
+    (CRITICAL_MODEL, "b"),
     ("MV0.9", "a"),
+    ("MV0.9 sequential", "b"),
     ("MV1 sequential", "a"),
     ("MV1 sequential", "b"),
     ("UR1 sequential", "a"),
+    ("UR1 sequential", "b"),
     ("UR0.8 sequential", "a"),
 }
 ONE_CORRECTION = 1 / 2
@@ -188,20 +199,27 @@ def scatter_ratio(tables: Iterable[Floats]) -> Estimate:
     return Estimate(mean, max(mean, 1) * math.sqrt(2 / sum(freedoms)))
 
 
+def _sequential_repeats(results: Results, experiment: str) -> list[list[Record]]:
+    """The sequential runs, in sets that differ only in their seeds."""
+    found: dict[str, list[Record]] = {}
+    for record in results.select(experiment):
+        if as_model(record.parameters["model"]).update == "sequential":
+            found.setdefault(record.key[1], []).append(record)
+    return list(found.values())
+
+
+def shared_order_in_tori(results: Results) -> Estimate:
+    """The `scatter_ratio` of the squared magnetisation under sequential updates."""
+    repeats = _sequential_repeats(results, "ordering")
+    return scatter_ratio(np.array([group_moments(r)[:, 2] for r in runs]) for runs in repeats)
+
+
 def shared_order_effect(results: Results) -> dict[str, Estimate]:
     """The `scatter_ratio` of each sequential measurement whose replicas share a site order."""
-
-    def repeats(experiment: str) -> list[list[Record]]:
-        found: dict[str, list[Record]] = {}
-        for record in results.select(experiment):
-            if as_model(record.parameters["model"]).update == "sequential":
-                found.setdefault(record.task.key[1], []).append(record)
-        return list(found.values())
-
-    hulls = [np.array([_group_sums(r) for r in runs], float).T for runs in repeats("replica-hull")]
-    tori = [np.array([group_moments(r)[:, 2] for r in runs]) for runs in repeats("ordering")]
+    repeats = _sequential_repeats(results, "replica-hull")
+    hulls = [np.array([_group_sums(r) for r in runs], float).T for runs in repeats]
     return {
         "width": scatter_ratio((xx / n - (x / n) ** 2).T for _, n, x, xx in hulls),
         "length": scatter_ratio(n.T for _, n, _, _ in hulls),
-        "magnetisation": scatter_ratio(tori),
+        "magnetisation": shared_order_in_tori(results),
     }

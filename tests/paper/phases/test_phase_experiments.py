@@ -92,6 +92,12 @@ def test_scatter_ratio_sees_what_groups_share(shared):
     assert ratio.error < 0.06 * ratio.value
 
 
+def test_a_low_scatter_ratio_does_not_shrink_its_own_error():
+    tables = np.random.default_rng(1).normal(size=(1000, 3, 4, 8))
+    pulls = [scatter_ratio(few).sigmas_from(1) for few in tables]
+    assert max(pulls) < 3
+
+
 @pytest.mark.parametrize(
     ("model", "g", "options", "message"),
     [
