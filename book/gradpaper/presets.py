@@ -49,9 +49,9 @@ def plan(preset: str, topic: str) -> list[Task]:
 
 def is_complete(results: Results, topic: str) -> bool:
     """Whether the results hold all of one preset's tasks for a topic, by today's algorithms."""
-    plans = [plan(preset, topic) for preset in PRESETS]
-    current = {record.task for record in results if record.is_current}
-    return any(current.issuperset(tasks) for tasks in plans)
+    current = {record.key for record in results if record.is_current}
+    plans = (plan(preset, topic) for preset in reversed(PRESETS))
+    return any(all(task.key in current for task in tasks) for tasks in plans)
 
 
 def claims(results: Results, *, topics: Iterable[str] | None = None) -> list[Claim]:
