@@ -19,7 +19,8 @@ from numpy.typing import NDArray
 
 LANES = 4
 
-_VECTOR = ir.VectorType(ir.IntType(64), LANES)
+_WORD = ir.IntType(64)
+_VECTOR = ir.VectorType(_WORD, LANES)
 
 
 class _LanesType(types.Type):
@@ -75,9 +76,10 @@ def aligned_zeros(*shape: int) -> NDArray[np.uint64]:
     return words[start : start - 8].reshape(shape)
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    array = context.make_array(signature.args[0])(context, builder, arguments[0])
-    return builder.bitcast(builder.gep(array.data, [arguments[1]]), _VECTOR.as_pointer())
+def _address(context: Any, builder: Any, signature: Any, arguments: Any, unit: Any = _WORD) -> Any:
+    """The address of ``arguments[1]`` units into the array ``arguments[0]``."""
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    return builder.gep(builder.bitcast(data, unit.as_pointer()), [arguments[1]])
 
 
 def _copies(builder: Any, number: Any, count: int) -> Any:
@@ -92,7 +94,8 @@ def load(_: Any, array: Any, index: Any) -> Any:
     """Four words of a contiguous uint64 array, from the flat `index` on. Unchecked."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments), align=8)
+        address = _address(context, builder, signature, arguments)
+        return builder.load(builder.bitcast(address, _VECTOR.as_pointer()), align=8)
 
     return _lanes(array, types.intp), generate
 
@@ -102,7 +105,8 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     """The inverse of `load`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
+        address = _address(context, builder, signature, arguments)
+        builder.store(arguments[2], builder.bitcast(address, _VECTOR.as_pointer()), align=8)
 
     return types.void(array, types.intp, _lanes), generate
 
@@ -112,8 +116,7 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
     """Ask for the word at a flat index to be brought into the cache. Any index is safe."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        data = context.make_array(array)(context, builder, arguments[0]).data
-        address, flag = builder.gep(data, [arguments[1]]), ir.IntType(32)
+        address, flag = _address(context, builder, signature, arguments), ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [address.type, flag, flag, flag])
         function = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
         builder.call(function, [address, flag(0), flag(3), flag(1)])
@@ -145,12 +148,13 @@ def any_set(_: Any, value: Any) -> Any:
 
 
 @intrinsic
-def bytes_below(_: Any, value: Any, limit: Any) -> Any:
-    """32 bits: bit i is set if byte i of the lanes, read as signed, is below `limit`."""
+def mark_bytes_below(_: Any, array: Any, half_word: Any, value: Any, limit: Any) -> Any:
+    """Write 32 bits: bit i is set if byte i of the lanes, read as signed, is below `limit`."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        octets = builder.bitcast(arguments[0], ir.VectorType(ir.IntType(8), 8 * LANES))
-        below = builder.icmp_signed("<", octets, _copies(builder, arguments[1], 8 * LANES))
-        return builder.bitcast(below, ir.IntType(8 * LANES))
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        octets = builder.bitcast(arguments[2], ir.VectorType(ir.IntType(8), 8 * LANES))
+        below = builder.icmp_signed("<", octets, _copies(builder, arguments[3], 8 * LANES))
+        bits = builder.bitcast(below, ir.IntType(8 * LANES))
+        builder.store(bits, _address(context, builder, signature, arguments, bits.type))
 
-    return types.uint32(_lanes, types.int8), generate
+    return types.void(array, types.intp, _lanes, types.int8), generate

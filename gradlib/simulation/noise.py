@@ -22,7 +22,7 @@ from gradlib._jit import kernel
 from gradlib.simulation.lanes import (
     LANES,
     aligned_zeros,
-    bytes_below,
+    mark_bytes_below,
     lane_numbers,
     load,
     prefetch,
@@ -44,7 +44,8 @@ _RARER = np.array([[_WHITE, _RULE], [_BLACK, _RULE], [_BLACK, _WHITE]])
 # Just short of 2**-53, so that the rounded Poisson probabilities always sum past the draw.
 _UNIT = 2.0**-53 * (1 - 2.0**-44)
 # Where `draw_tiles` keeps what in its scratch space.
-_TILE, _STATE, _COUNT, _UNIFORM, _CHANCE, _MEAN, _LIST = range(0, 7 * MOST_TILES, MOST_TILES)
+_TILE, _STATE, _BITS, _LIST = range(0, 4 * MOST_TILES, MOST_TILES)
+_UNIFORM, _CHANCE, _MEAN, _COUNT = range(0, 4 * MOST_TILES, MOST_TILES)
 
 TABLE = np.dtype(
     [
@@ -92,9 +93,9 @@ def noise_tables(q: float, p: NDArray[np.float64], height: int = 64 * TILE_WORDS
     return tables
 
 
-def noise_scratch() -> Words:
+def noise_scratch() -> tuple[Words, NDArray[np.float64]]:
     """Room for `draw_tiles` to work in. A tile has under 200 hits, and a short one far fewer."""
-    return aligned_zeros(_LIST + 8 * MOST_WORDS)
+    return aligned_zeros(_LIST + 8 * MOST_WORDS), np.empty(4 * MOST_TILES)
 
 
 @inlined
@@ -114,12 +115,12 @@ def _generator(sample: Any, time: Any, tile: Any) -> Any:
 
 
 @inlined
-def _compare_bytes(halves: Any, at: int, generator: Any, limits: Any) -> Any:
+def _compare_bytes(noise: Words, at: int, generator: Any, limits: Any) -> Any:
     """Draw 32 sites by SFC64, less the counter that guards its period: 128 draws need none."""
     a, b, c = generator
     random = a + b
-    halves[np.uint64(at)] = bytes_below(random, limits[0])
-    halves[np.uint64(at + (len(halves) >> 1))] = bytes_below(random, limits[1])
+    mark_bytes_below(noise, at, random, limits[0])
+    mark_bytes_below(noise, at + len(noise), random, limits[1])
     return b ^ (b >> 11), c + (c << 3), ((c << 24) | (c >> 40)) + random
 
 
@@ -150,9 +151,8 @@ def draw_tile(noise: Words, table: Any, key: np.uint64, time: np.uint64, place: 
     """
     tile, state, bits = _seeds(mix(key), time, place)
     generator, limits = _generator(mix(key), time, tile), (table.first_below, table.either_below)
-    halves = noise.view(np.uint32)
     for i in range(2 * TILE_WORDS):
-        generator = _compare_bytes(halves, i, generator, limits)
+        generator = _compare_bytes(noise, i, generator, limits)
     # Invert the Poisson distribution one hit at a time.
     uniform, chance, hits = np.int64(bits) * _UNIT, table.no_hit, 0.0
     while uniform >= chance:
@@ -164,7 +164,7 @@ def draw_tile(noise: Words, table: Any, key: np.uint64, time: np.uint64, place: 
 
 
 @inlined
-def draw_tiles(noise: Words, tables: NDArray[Any], tiles: Tiles, scratch: Words) -> int:
+def draw_tiles(noise: Words, tables: NDArray[Any], tiles: Tiles, room: Any) -> int:
     """`draw_tile` for each table. Returns the words from one tile to the next in `noise`.
 
     Each stage covers all the tiles before the next begins. The processor can then overlap
@@ -172,19 +172,18 @@ def draw_tiles(noise: Words, tables: NDArray[Any], tiles: Tiles, scratch: Words)
     """
     count, size = len(tables), max(LANES, (int(tables[0].row_mask) + 1) >> 6)
     sample, time, place = mix(tiles.key), np.uint64(tiles.time), tiles.place
-    words, stride = tiles.words, tiles.old.shape[1]
+    (scratch, real), words, stride = room, tiles.words, tiles.old.shape[1]
     for j in range(0, count, LANES):
         tile, state, bits = _seeds(sample, time, (lane_numbers() + j) * PLACES_PER_COLUMN + place)
         store(scratch, _TILE + j, tile)
         store(scratch, _STATE + j, state)
-        store(scratch, _COUNT + j, bits)
+        store(scratch, _BITS + j, bits)
     for j in range(count):
         a, b, c = _generator(sample, time, scratch[np.uint64(_TILE + j)])
         store(scratch, _LIST + 3 * LANES * j, a)
         store(scratch, _LIST + 3 * LANES * j + LANES, b)
         store(scratch, _LIST + 3 * LANES * j + 2 * LANES, c)
 
-    halves = noise.view(np.uint32)
     for j in range(0, count, 2):  # one generator alone would keep the processor waiting
         k = min(j + 1, count - 1)
         (one, limits), (other, others) = _resume(scratch, tables, j), _resume(scratch, tables, k)
@@ -195,14 +194,28 @@ def draw_tiles(noise: Words, tables: NDArray[Any], tiles: Tiles, scratch: Words)
             prefetch(tiles.new, at)
             prefetch(tiles.new, at + stride)
             for i in range(2 * word, 2 * word + 2 * LANES):
-                one = _compare_bytes(halves, 2 * j * size + i, one, limits)
-                other = _compare_bytes(halves, 2 * k * size + i, other, others)
+                one = _compare_bytes(noise, 2 * j * size + i, one, limits)
+                other = _compare_bytes(noise, 2 * k * size + i, other, others)
 
-    _count_hits(tables, scratch)
-    end: Any = _LIST
+    for j in range(count):
+        real[_UNIFORM + j], real[_COUNT + j] = np.int64(scratch[_BITS + j]) * _UNIT, 0.0
+        real[_CHANCE + j], real[_MEAN + j] = tables[j].no_hit, tables[j].mean_hits
+    done, more = 0.0, True
+    while more:  # count four hits at a time. A tile that has had its last stays below zero.
+        shares = 1 / (done + 1), 1 / (done + 2), 1 / (done + 3), 1 / (done + 4)
+        done, more = done + 4, False
+        for j in range(count):
+            uniform, chance, hits = real[_UNIFORM + j], real[_CHANCE + j], real[_COUNT + j]
+            for share in shares:
+                uniform, chance = uniform - chance, chance * (real[_MEAN + j] * share)
+                hits += uniform >= 0
+            real[_UNIFORM + j], real[_CHANCE + j], real[_COUNT + j] = uniform, chance, hits
+            more |= uniform >= 0
+
+    end = _LIST
     for j in range(count):
         state, at = (lane_numbers() + 1) * GOLDEN + scratch[np.uint64(_STATE + j)], end
-        end += np.int64(scratch[np.uint64(_COUNT + j)])
+        end += int(real[np.uint64(_COUNT + j)])
         while True:
             store(scratch, at, _hit(state, tables[j], len(noise) >> 1) + 64 * j * size)
             state, at = state + np.uint64(LANES) * GOLDEN, at + LANES
@@ -221,24 +234,3 @@ def _resume(scratch: Words, tables: NDArray[Any], j: int) -> Any:
     at, table = _LIST + 3 * LANES * j, tables[np.uint64(j)]
     generator = load(scratch, at), load(scratch, at + LANES), load(scratch, at + 2 * LANES)
     return generator, (table.first_below, table.either_below)
-
-
-@inlined
-def _count_hits(tables: NDArray[Any], scratch: Words) -> None:
-    """Replace each tile's random bits by its number of hits. A finished tile stays finished."""
-    real = scratch.view(np.float64)
-    for j in range(len(tables)):
-        real[_UNIFORM + j] = np.int64(scratch[_COUNT + j]) * _UNIT
-        real[_CHANCE + j], real[_MEAN + j] = tables[j].no_hit, tables[j].mean_hits
-        scratch[_COUNT + j] = 0
-    hits, more = 0.0, True
-    while more:
-        shares = 1 / (hits + 1), 1 / (hits + 2), 1 / (hits + 3), 1 / (hits + 4)
-        hits, more = hits + len(shares), False
-        for j in range(len(tables)):
-            uniform, chance, count = real[_UNIFORM + j], real[_CHANCE + j], scratch[_COUNT + j]
-            for share in shares:
-                uniform, chance = uniform - chance, chance * (real[_MEAN + j] * share)
-                count += np.uint64(uniform >= 0)
-            real[_UNIFORM + j], real[_CHANCE + j], scratch[_COUNT + j] = uniform, chance, count
-            more |= uniform >= 0

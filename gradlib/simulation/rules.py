@@ -21,7 +21,7 @@ class NoisyRule(NamedTuple):
     rule: int
     tables: NDArray[Any]  # from `noise_tables`, or empty for no noise
     noise: Words  # room to draw it in
-    scratch: Words
+    scratch: Any
 
 
 def noisy_rule(rule: str, tables: NDArray[Any] = _NO_NOISE) -> NoisyRule:
