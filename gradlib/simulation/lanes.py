@@ -24,7 +24,6 @@ _VECTOR = ir.VectorType(_WORD, LANES)
 
 
 class _LanesType(types.Type):
-    # The operators are defined here, where the kernel cache's fingerprint can see them.
     instructions = (
         (operator.add, "add"),
         (operator.sub, "sub"),

@@ -22,9 +22,9 @@ from gradlib._jit import kernel
 from gradlib.simulation.lanes import (
     LANES,
     aligned_zeros,
-    mark_bytes_below,
     lane_numbers,
     load,
+    mark_bytes_below,
     prefetch,
     store,
 )
@@ -94,7 +94,7 @@ def noise_tables(q: float, p: NDArray[np.float64], height: int = 64 * TILE_WORDS
 
 
 def noise_scratch() -> tuple[Words, NDArray[np.float64]]:
-    """Room for `draw_tiles` to work in. A tile has under 200 hits, and a short one far fewer."""
+    """Room for `draw_tiles` to work in. A tile has under 200 hits, and a short one under 80."""
     return aligned_zeros(_LIST + 8 * MOST_WORDS), np.empty(4 * MOST_TILES)
 
 

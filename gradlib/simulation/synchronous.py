@@ -56,8 +56,7 @@ def _join_edges(old: Words) -> None:
 def _sites(old: Words, x: int, k: int, height: int) -> Any:
     """Lanes of (own, left, right, below, above) from word k of column x, and which are rows."""
     stride, last, top_row = old.shape[1], (height - 1) >> 6, np.uint64((height - 1) & 63)
-    bottom = (x + 1) * stride
-    i = bottom + k
+    i = (x + 1) * stride + k
     own, carry_up, carry_down = load(old, i), load(old, i - 1) >> 63, load(old, i + 1) << 63
     rows = own | _ALL
     if k == 0:  # y wraps round
