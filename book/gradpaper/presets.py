@@ -12,6 +12,8 @@ from gradpaper.hull import claims as hull_claims
 from gradpaper.hull import tasks as hull_tasks
 from gradpaper.interface import claims as interface_claims
 from gradpaper.interface import tasks as interface_tasks
+from gradpaper.other_models import claims as other_claims
+from gradpaper.other_models import tasks as other_tasks
 from gradpaper.phases import claims as phase_claims
 from gradpaper.phases import tasks as phase_tasks
 from gradpaper.score import in_table_order
@@ -30,6 +32,7 @@ TOPICS = {
     "interface": Topic(interface_tasks.plan, interface_claims.claims),
     "clusters": Topic(cluster_tasks.plan, cluster_claims.claims),
     "phases": Topic(phase_tasks.plan, phase_claims.claims),
+    "other-models": Topic(other_tasks.plan, other_claims.claims),
 }
 
 

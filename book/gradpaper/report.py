@@ -13,6 +13,7 @@ from gradlib.study.verdicts import Claim
 from gradpaper.clusters import figures as cluster_figures
 from gradpaper.hull import figures as hull_figures
 from gradpaper.interface import figures as interface_figures
+from gradpaper.other_models import figures as other_figures
 from gradpaper.phases import figures as phase_figures
 from gradpaper.verdict_table import as_json, as_markdown
 
@@ -21,6 +22,7 @@ FIGURES: dict[str, dict[str, Callable[[Results], Figure]]] = {
     "interface": interface_figures.FIGURES,
     "clusters": cluster_figures.FIGURES,
     "phases": phase_figures.FIGURES,
+    "other-models": other_figures.FIGURES,
 }
 
 

@@ -1,0 +1,1 @@
+"""The method of the paper on rules that it does not study."""
