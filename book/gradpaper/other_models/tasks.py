@@ -27,14 +27,14 @@ class _Guide(NamedTuple):
 
 
 _GUIDES = {
-    "ising": _Guide(8e-3, 6, 130, 0.5, 0, 3.8, 1.6, "step", 3, 12),
-    "voter": _Guide(4e-3, 7, 10, 0.5505, 0, 32, 5, "random", 5, 4),
+    "ising": _Guide(8e-3, 6, 100, 0.5, 0, 3.8, 1.6, "step", 3, 12),
+    "voter": _Guide(4e-3, 7, 12, 0.5505, 0, 32, 5, "random", 5, 4),
     "plain": _Guide(1e-3, 7, 15, 0.1325, 0.1, 14.5, 40, "black", 12, 8),
     "allee": _Guide(1e-2, 7, 25, 0.5412, 0.06, 5.2, 6, "step", 5, 6),
 }
 _ISING_ROWS = 4  # seven correlation lengths, in units of g**(-1/2)
 _STRIP_ROWS = 1024  # a shorter lattice would be slower for each site
-_UPDATE_SECONDS = {"sequential": 8e-10, "synchronous": 2.5e-10}
+_UPDATE_SECONDS = {"sequential": 1.6e-9, "synchronous": 2.5e-10}
 PROFILE_P = [(6 + column) / 28 for column in range(17)]
 
 
