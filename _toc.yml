@@ -22,6 +22,7 @@ parts:
       - file: book/phase-diagram
       - file: book/first-order
       - file: book/update-order
+      - file: book/other-models
   - caption: Manual
     chapters:
       - file: book/manual/tutorial

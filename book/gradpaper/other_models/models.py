@@ -35,18 +35,18 @@ def allee(own: bool, black_neighbours: int, p: float) -> float:
 
 
 # The first two ignore a site's own state, so synchronous steps would split the lattice in two.
-_RULES = {
+RULES = {
     "ising": (ising, 1.0, "sequential"),
     "voter": (voter, VOTER_Q, "sequential"),
     "plain": (plain, 1.0, "synchronous"),
     "allee": (allee, 1.0, "synchronous"),
 }
-NAMES = tuple(_RULES)
+NAMES = tuple(RULES)
 
 
 def model_named(name: str) -> Model:
     """The model behind the records with this `rule`."""
-    return Model(*_RULES[check_choice("rule", name, NAMES)])
+    return Model(*RULES[check_choice("rule", name, NAMES)])
 
 
 def capillary_width(gradient: ArrayLike, coupling: float = COUPLING) -> NDArray[np.float64]:

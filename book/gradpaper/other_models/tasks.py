@@ -8,7 +8,7 @@ from gradlib.simulation.replicas import REPLICAS
 from gradlib.study.tasks import SEEDS, Task
 from gradpaper.evidence import CONFIRMATION, repeat
 from gradpaper.other_models import experiments  # noqa: F401  (it registers them)
-from gradpaper.other_models.models import NAMES, model_named
+from gradpaper.other_models.models import NAMES, RULES
 
 
 class _Guide(NamedTuple):
@@ -40,7 +40,7 @@ PROFILE_P = [(6 + column) / 28 for column in range(17)]
 
 def hull_tasks(rule: str, g: float, *, seed: int, seconds: float, watched: int) -> list[Task]:
     """About `seconds` of runs, but eight samples or more, each of `watched` relaxation times."""
-    guide, update = _GUIDES[rule], model_named(rule).update
+    guide, (_, _, update) = _GUIDES[rule], RULES[rule]
     smooth, replicated = guide.start == "step", update == "sequential"
     width = guide.width * (g / 1e-3) ** (-1 / 4 if smooth else -4 / 7)
     relaxation = guide.relaxation / g if smooth else guide.relaxation
