@@ -77,4 +77,6 @@ def plan(preset: str) -> list[Task]:
         for halvings in range(guide.gradients if paper else quick_gradients):
             g = guide.steepest / 2**halvings
             tasks += hull_tasks(rule, g, seed=seed, seconds=seconds, watched=watched)
+            if paper and rule == "voter":  # run once more, when chi-squared rejected the first fit
+                tasks += hull_tasks(rule, g, seed=seed + 1000, seconds=seconds, watched=watched)
     return tasks
