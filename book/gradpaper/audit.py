@@ -1,10 +1,11 @@
 """Checks on the error bars themselves: against exact values, and against mock data."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gradlib.analysis.least_squares import Floats
 from gradlib.simulation.models import THE_FOUR
@@ -12,6 +13,7 @@ from gradlib.study.tasks import Results
 from gradlib.study.verdicts import DERIVED, Claim
 from gradpaper.calibration import mock_pulls
 from gradpaper.clusters import sizes, tori
+from gradpaper.evidence import limiting_power
 from gradpaper.hull import findings
 
 # Exact values that a row's text gives only rounded, or with the paper's error.
@@ -38,6 +40,12 @@ def known_pulls(rows: Iterable[Claim]) -> dict[str, float]:
     return pulls
 
 
+def _guarded(g: ArrayLike, points: list[Estimate], corrections: Sequence[float]) -> partial[Floats]:
+    """Mocks for a fit `with_guard`. They get theory's exponents wrong, and not the guard as well."""
+    measure = partial(limiting_power, g, corrections=corrections)
+    return partial(mock_pulls, g, points, corrections[1:], measure=measure)
+
+
 def _cases(results: Results) -> Iterator[tuple[str, partial[Floats]]]:
     at_infinity = partial(mock_pulls, limit="infinity")
     for model in THE_FOUR:
@@ -47,7 +55,7 @@ def _cases(results: Results) -> Iterator[tuple[str, partial[Floats]]]:
         weights = sizes.tail_weights(results, model)
         yield "τ", partial(at_infinity, *weights, sizes.TAIL_CORRECTIONS)
         ratios = sizes.moment_ratios(results, model, 2)
-        yield "cutoff exponent", partial(mock_pulls, *ratios, sizes.CUTOFF_CORRECTIONS)
+        yield "cutoff exponent", _guarded(*ratios, sizes.CUTOFF_CORRECTIONS)
         masses, run = tori.critical_masses(results, model), tori.read_tori(results, model)
         yield "d_f on tori", partial(at_infinity, *masses, tori.MASS_CORRECTIONS)
         wrapping = partial(
@@ -58,10 +66,8 @@ def _cases(results: Results) -> Iterator[tuple[str, partial[Floats]]]:
         masses = tori.invaded_masses(results, trapping=trapping)
         yield "d_f of invasion", partial(at_infinity, *masses, tori.MASS_CORRECTIONS)
     hull = findings.hull_curve(results, "MV0.8")
-    for name, values, corrections in zip(
-        "ab", (hull.width, hull.length_per_row), findings.hull_corrections("MV0.8"), strict=True
-    ):
-        yield f"{name} of MV0.8", partial(mock_pulls, hull.g, values, corrections)
+    yield "a of MV0.8", partial(mock_pulls, hull.g, hull.width, findings.SMOOTH_CORRECTIONS)
+    yield "b of MV0.8", _guarded(hull.g, hull.length_per_row, findings.SMOOTH_LENGTH_CORRECTIONS)
 
 
 def pulls_on_mocks(results: Results, mocks: int) -> dict[str, Floats]:

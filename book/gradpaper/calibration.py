@@ -49,7 +49,7 @@ def mock_pulls(
             points = (mock, errors) if level else (np.exp(mock), np.exp(mock) * errors)
             found = measure(list(map(Estimate, *points)))
         pulls.append((found.value - fitted[len(free) - 1].value) / found.error)
-    return np.array(pulls)
+    return np.array([pull for pull in pulls if not np.isnan(pull)])  # a rejected fit gives none
 
 
 def root_mean_square(pulls: ArrayLike) -> float:

@@ -19,7 +19,6 @@ CONFIRMATION = 100_000
 REJECTED_BELOW = 0.0027
 UNKNOWN = Estimate(math.nan, math.inf)
 
-_ROUNDS = 0
 _FEWEST_POINTS = 4  # with fewer, chi-squared could hardly refuse a fit
 
 
@@ -33,9 +32,9 @@ def repeat(experiment: str, tasks: int, seed: int, cost: float, **parameters: An
     return [Task(experiment, parameters, seed + index, cost) for index in range(count)]
 
 
-def confirmation_seeds() -> list[int]:
+def confirmation_seeds(rounds: int) -> list[int]:
     """The first seed of each round of confirmation runs."""
-    return [SEEDS["paper"] + CONFIRMATION + 1000 * index for index in range(_ROUNDS)]
+    return [SEEDS["paper"] + CONFIRMATION + 1000 * index for index in range(rounds)]
 
 
 def records_of(

@@ -1,7 +1,7 @@
 """Which lattices the cluster chapters measure, and how many of each."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from gradlib._checks import check_choice, check_int, check_positive, check_probability
@@ -132,12 +132,19 @@ _MORE_COUNTS = {
     "UR0.8": {2e-5: 130, 5e-5: 40, 1e-4: 15, 2e-4: 20, 5e-4: 20, 1e-3: 12, 2e-3: 8, 5e-3: 2},
     "MV0.8": {2e-5: 130, 5e-5: 15, 1e-4: 10, 2e-4: 60},
 }
+# Later rounds go to the models whose errors hang on the few giant clusters of the gentlest g.
+_TAIL_COUNTS = {
+    "MV1": {5e-6: 130, 1e-4: 15},
+    "UR0.8": {2e-5: 220, 5e-5: 30, 1e-4: 15, 5e-4: 15},
+    "MV0.8": {2e-5: 80, 2e-4: 50},
+}
+_COUNT_ROUNDS, _TAIL_ROUNDS, _TORUS_ROUNDS = 2, 3, 3
 
 
-def count_round(seed: int) -> list[Task]:
-    """The cluster counts of one of the equal rounds that were run after the analysis was fixed."""
+def count_round(seed: int, budgets: Mapping[str, Mapping[float, float]]) -> list[Task]:
+    """The cluster counts of one of the rounds that were run after the analysis was fixed."""
     tasks = []
-    for model, budget in _MORE_COUNTS.items():
+    for model, budget in budgets.items():
         count = 4 if model == "MV0.8" else 8  # each of its tasks has a long burn-in
         for g, seconds in budget.items():
             tasks += cluster_size_tasks(model, g, seconds=seconds, seed=seed, tasks=count)
@@ -211,6 +218,10 @@ def plan(preset: str) -> list[Task]:
         # MV1's first seeds helped to choose the form of the fits, so its verdicts use others.
         seed = SEEDS[preset] + 1000 * (model == "MV1")
         tasks += [*_plan_squares(model, paper, seed), *_plan_counts(model, paper, seed)]
-    for seed in confirmation_seeds() if paper else []:
-        tasks += count_round(seed) + torus_round(seed) + square_round(seed)
-    return tasks if paper else tasks + torus_round(SEEDS[preset], effort=0.01, largest=256)
+    if not paper:
+        return tasks + torus_round(SEEDS[preset], effort=0.01, largest=256)
+    for index, seed in enumerate(confirmation_seeds(_COUNT_ROUNDS + _TAIL_ROUNDS)):
+        tasks += count_round(seed, _MORE_COUNTS if index < _COUNT_ROUNDS else _TAIL_COUNTS)
+    for seed in confirmation_seeds(_TORUS_ROUNDS):
+        tasks += torus_round(seed)
+    return tasks + square_round(*confirmation_seeds(1))

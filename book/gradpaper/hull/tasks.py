@@ -6,7 +6,7 @@ from gradlib._checks import check_choice, check_int, check_positive
 from gradlib.simulation.dynamics import MAX_HEIGHT
 from gradlib.simulation.models import THE_FOUR, Model, as_model
 from gradlib.study.tasks import SEEDS, Task
-from gradpaper.evidence import CONFIRMATION, confirmation_seeds, repeat
+from gradpaper.evidence import CONFIRMATION, repeat
 from gradpaper.hull import experiments  # noqa: F401  (registers them)
 
 GRADIENTS = tuple(float(f"{m}e-{e}") for e in range(2, 8) for m in (5, 2, 1))[2:]  # 1e-2 to 1e-7
@@ -112,7 +112,7 @@ _SHARP_FRONTS = {
     1e-5: (10, 2048),
     5e-6: (10, 2560),
 }
-# The same for each confirmation round, placed where they lower the error of a the most.
+# The same for the confirmation runs, placed where they lower the error of a the most.
 _MORE_SHARP_FRONTS = {
     **dict.fromkeys((1e-2, 5e-3), (16, 8192)),
     **dict.fromkeys((2e-3, 1e-3), (24, 8192)),
@@ -132,8 +132,8 @@ def _sharp_fronts(sizes: dict[float, tuple[int, int]], seed: int, relaxations: i
     return tasks
 
 
-def confirmation_round(seed: int) -> list[Task]:
-    """One of the equal rounds of runs that were made after the analysis was fixed."""
+def _confirmation_runs(seed: int) -> list[Task]:
+    """The runs that were made after the analysis was fixed."""
     tasks = _sharp_fronts(_MORE_SHARP_FRONTS, seed, relaxations=20)
     for model in THE_FOUR:
         gentlest = 1e-5 if model == "UR0.8" else 2e-6
@@ -167,4 +167,4 @@ def plan(preset: str) -> list[Task]:
     tasks += _sharp_fronts(_SHARP_FRONTS, seed, relaxations=8)
     for model in ("MV1", "UR1"):
         tasks += freezing_tasks(model, size=size // 2, tasks=32, seed=seed + CONFIRMATION)
-    return tasks + [task for first in confirmation_seeds() for task in confirmation_round(first)]
+    return tasks + _confirmation_runs(seed + CONFIRMATION)
