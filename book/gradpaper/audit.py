@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gradlib.analysis.estimates import Estimate
 from gradlib.analysis.least_squares import Floats
 from gradlib.simulation.models import THE_FOUR
 from gradlib.study.tasks import Results
@@ -41,7 +42,7 @@ def known_pulls(rows: Iterable[Claim]) -> dict[str, float]:
 
 
 def _guarded(g: ArrayLike, points: list[Estimate], corrections: Sequence[float]) -> partial[Floats]:
-    """Mocks for a fit `with_guard`. They get theory's exponents wrong, and not the guard as well."""
+    """Mocks for a fit `with_guard`. They get theory's exponents wrong, not the guard too."""
     measure = partial(limiting_power, g, corrections=corrections)
     return partial(mock_pulls, g, points, corrections[1:], measure=measure)
 
