@@ -29,6 +29,7 @@ parts:
       - file: book/manual/api
       - file: book/manual/command-line
       - file: book/manual/methods
+      - file: book/manual/error-bars
       - file: book/manual/results-format
       - file: book/manual/cluster
       - file: book/manual/performance
