@@ -88,7 +88,7 @@ def classify(
     Parameters
     ----------
     effort
-        The work to spend: 1 takes up to about a minute on two cores. Work is counted and not
+        The work to spend: 1 takes about a minute on two cores. Work is counted and not
         timed, so the result depends only on the model, the seed and the effort.
     model, seed, workers, progress
         As for `measure_hull`.

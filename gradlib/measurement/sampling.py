@@ -53,7 +53,8 @@ _OVERHEAD = 200_000  # site updates that cost as much as Python does for each lo
 # The nominal core: a row of a hull over its folding, a look, and a built-in or function's update.
 _NS_TO_WALK, _NS_TO_LOOK = 30, 1e5
 _NS_TO_UPDATE = {"synchronous": (0.11, 0.2), "sequential": (5, 5), "replicas": (0.25, 0.45)}
-_FREEZING_STEPS = 12
+_FREEZING_STEPS = {"synchronous": 12, "sequential": 36}
+_CACHED_SITES = 1e6  # of replicas, at which random picks take twice as long
 
 
 def plan(front: Front, precision: float) -> tuple[Run, float]:
@@ -98,7 +99,9 @@ def work(run: Run) -> float:
     front, model = run.front, run.front.model
     walked = run.snapshots * max(front.width, 1) ** _FOLDING * _NS_TO_WALK
     columns = 0 if model.independent else len(front.window(run.half))
-    steps = run.burn_in + (run.snapshots - 1) * run.spacing if front.relaxation else _FREEZING_STEPS
+    steps: float = run.burn_in + (run.snapshots - 1) * run.spacing or _FREEZING_STEPS[model.update]
+    if run.replicas:
+        steps *= 1 + run.height * columns / _CACHED_SITES
     engine = "replicas" if run.replicas else model.update
     updated = columns * steps * _NS_TO_UPDATE[engine][not model.built_in]
     return 1e-9 * (run.height * (walked + updated) + run.snapshots * _NS_TO_LOOK)
