@@ -1,6 +1,7 @@
 """Mock data whose corrections to scaling are not the ones that a fit assumes."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 from gradlib.analysis.estimates import Estimate
 from gradlib.analysis.least_squares import Floats, fit_with_prior
 from gradlib.analysis.power_law import fading_terms
+from gradpaper.evidence import UNKNOWN, limiting_power, with_guard
 
 #: The mocks' correction exponents are the assumed ones times each of these in turn.
 WRONG_BY = (3 / 4, 4 / 3)
@@ -24,26 +26,28 @@ def mock_pulls(
     measure: Callable[[list[Estimate]], Estimate] | None = None,
     level: bool = False,
     mocks: int = 200,
+    seed: int = 1,
+    guarded: bool = False,
 ) -> Floats:
     """How many of its own errors an exponent lies from the truth, on mocks of these data.
 
     Each mock's true curve is a power law with wrong corrections, fitted to a resample of the data,
     so that it bends as they do. It gets noise of the size of their errors. `measure` then finds
-    its exponent, by default with `corrections` under the prior. With `level` the curve tends to a
-    constant, and that constant takes the place of the exponent.
+    its exponent, by default with `corrections` under the prior, and a guard if `guarded`. With
+    `level` the curve tends to a constant, which takes the place of the exponent.
     """
-    rng, log_x = np.random.default_rng(1), np.log(np.asarray(x, float))
+    rng, log_x = np.random.default_rng(seed), np.log(np.asarray(x, float))
     values, errors = np.array([(point.value, point.error) for point in estimates]).T
     if not level:
         values, errors = np.log(values), errors / values
     free = [np.ones_like(log_x)] if level else [np.ones_like(log_x), log_x]
     sign, pulls = 1 if limit == "zero" else -1, []
+    assumed = fading_terms(log_x, with_guard(corrections) if guarded else corrections, sign)
     for index in range(mocks):
         wrong = fading_terms(log_x, [WRONG_BY[index % 2] * each for each in corrections], sign)
         fitted = fit_with_prior(free, wrong, rng.normal(values, errors), errors).coefficients
         mock = rng.normal(np.dot([each.value for each in fitted], [*free, *wrong]), errors)
         if measure is None:
-            assumed = fading_terms(log_x, corrections, sign)
             found = fit_with_prior(free, assumed, mock, errors).coefficients[len(free) - 1]
         else:
             points = (mock, errors) if level else (np.exp(mock), np.exp(mock) * errors)
@@ -55,3 +59,28 @@ def mock_pulls(
 def root_mean_square(pulls: ArrayLike) -> float:
     """Near 1 if the error bars are honest."""
     return float(np.sqrt(np.mean(np.square(pulls))))
+
+
+def widening(x: ArrayLike, estimates: Sequence[Estimate], *how: Any, **options: Any) -> float:
+    """The factor by which mocks show a fit's error to be too small. Arguments as `mock_pulls`."""
+    return max(1, root_mean_square(mock_pulls(x, estimates, *how, **options, mocks=80, seed=0)))
+
+
+def calibrated_power(
+    x: ArrayLike,
+    estimates: Sequence[Estimate],
+    corrections: Sequence[float],
+    *,
+    limit: str = "zero",
+    guarded: bool = False,
+) -> Estimate:
+    """Minus the `limiting_power`, with its error times the `widening`.
+
+    This is for corrections so large that the prior alone is overconfident.
+    """
+    assumed = with_guard(corrections) if guarded else corrections
+    found = limiting_power(x, estimates, assumed, limit=limit, sign=-1)
+    if np.isnan(found.value):
+        return UNKNOWN
+    factor = widening(x, estimates, corrections, limit=limit, guarded=guarded)
+    return Estimate(found.value, factor * found.error)

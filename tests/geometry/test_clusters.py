@@ -181,8 +181,8 @@ def test_labels_that_do_not_fit_in_memory_are_refused(monkeypatch):
         (([[1, 0]], True), "periodic must be one of"),
         (([1, 0],), "2-D"),
         ((np.zeros((0, 3)),), "non-empty"),
-        (([[1, 2]],), "only 0"),
-        (([[np.nan]],), "only 0"),
+        (([[1, 2]],), "two values.*Found 1, 2"),
+        (([[np.nan]],), "two values.*Found nan"),
     ],
 )
 def test_bad_input_is_named(function, arguments, message):

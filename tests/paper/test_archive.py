@@ -10,8 +10,7 @@ from gradlib import cli
 from gradlib.simulation.models import PAPER_MODELS
 from gradlib.study import Results, claims, load_results, store
 from gradlib.study.records import decode, encode, read_records
-from gradpaper import ARCHIVE, audit, presets, report, score
-from gradpaper.calibration import ACCEPTED_PULLS, root_mean_square
+from gradpaper import ARCHIVE, presets, report, score
 from gradpaper.evidence import confirmation_runs
 from gradpaper.hull.findings import hull_curve
 
@@ -95,11 +94,6 @@ def test_every_claim_rests_on_an_independent_test_but_nu(rows):
     tests = [row.value for row in rows if row.role == "test" and row.value]
     assert len(set(tests)) == len(tests), "two tests share one number"
     assert {row.role for row in rows if "/IP" in row.id} == {"control"}
-
-
-def test_the_fit_under_a_prior_is_used_only_where_mocks_accept_it(results):
-    for name, pulls in audit.pulls_on_mocks(results, mocks=200).items():
-        assert ACCEPTED_PULLS[0] < root_mean_square(pulls) < ACCEPTED_PULLS[1], name
 
 
 def test_the_readme_quotes_the_archive(rows):

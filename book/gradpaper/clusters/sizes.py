@@ -10,15 +10,14 @@ from gradlib.analysis.estimates import Estimate, jackknife
 from gradlib.analysis.least_squares import Floats, LinearFit, fit_linear
 from gradlib.simulation.models import Model
 from gradlib.study.tasks import Record, Results
+from gradpaper.calibration import calibrated_power
 from gradpaper.clusters.exponents import CUTOFF_EXPONENT
-from gradpaper.evidence import REJECTED_BELOW, UNKNOWN, limiting_power, records_of, with_guard
+from gradpaper.evidence import REJECTED_BELOW, UNKNOWN, records_of
 from gradpaper.hull.findings import FRACTAL_CORRECTIONS
 
 # Corrections to scaling, as powers of the cutoff: the range of p in the stripe, the lattice
 # spacing, the known one of small clusters, and the smooth background.
 TAIL_CORRECTIONS = (36 / 91, 48 / 91, 72 / 91, 1)
-# As powers of g they are those of the hull.
-CUTOFF_CORRECTIONS = with_guard(FRACTAL_CORRECTIONS)
 
 
 def gradients(results: Results, model: str) -> list[float]:
@@ -77,7 +76,7 @@ def stored_ratio(results: Results, model: Model | str, g: float) -> Estimate | N
 
 def cutoff_exponent(results: Results, model: str, n: int) -> Estimate:
     """The power of 1 / g with which the moment ratio of order n grows: 13/12 in percolation."""
-    return limiting_power(*moment_ratios(results, model, n), CUTOFF_CORRECTIONS, sign=-1)
+    return calibrated_power(*moment_ratios(results, model, n), FRACTAL_CORRECTIONS, guarded=True)
 
 
 def late_growth(results: Results, model: str, n: int) -> Estimate:
@@ -113,5 +112,5 @@ def size_exponent(results: Results, model: str) -> Estimate:
 
     The fitted power is near 0, so the cutoff's own error does not matter.
     """
-    power = limiting_power(*tail_weights(results, model), TAIL_CORRECTIONS, limit="infinity")
-    return Estimate(2 - power.value, power.error)
+    power = calibrated_power(*tail_weights(results, model), TAIL_CORRECTIONS, limit="infinity")
+    return Estimate(2 + power.value, power.error)

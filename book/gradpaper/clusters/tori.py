@@ -9,6 +9,7 @@ from gradlib.analysis.estimates import Estimate
 from gradlib.analysis.least_squares import Floats, LinearFit, fit_with_prior
 from gradlib.analysis.power_law import fading_terms
 from gradlib.study.tasks import Results
+from gradpaper.calibration import calibrated_power
 from gradpaper.clusters.torus_experiment import BLOCKS
 from gradpaper.evidence import REJECTED_BELOW, NoEvidence, limiting_power, records_of
 
@@ -118,7 +119,8 @@ def limit_of_both_ways(results: Results, model: str) -> Estimate:
 
 def mass_dimension(sizes: list[int], masses: list[Estimate]) -> Estimate:
     """The power of L with which a cluster's mass grows. Tori and invasions share this estimator."""
-    return limiting_power(sizes, masses, MASS_CORRECTIONS, limit="infinity")
+    found = calibrated_power(sizes, masses, MASS_CORRECTIONS, limit="infinity")
+    return Estimate(-found.value, found.error)
 
 
 def critical_masses(results: Results, model: str) -> tuple[list[int], list[Estimate]]:
@@ -131,7 +133,8 @@ def torus_dimension(results: Results, model: str) -> Estimate:
     """d_f from the largest cluster at the threshold. Its error includes the threshold's."""
     tori = read_tori(results, model)
     p_c = threshold_of(tori)
-    best, moved = (mass_dimension(tori.sizes, tori.at(p_c.value + d, 2)) for d in (0, p_c.error))
+    best, above = mass_dimension(tori.sizes, tori.at(p_c.value, 2)), p_c.value + p_c.error
+    moved = limiting_power(tori.sizes, tori.at(above, 2), MASS_CORRECTIONS, limit="infinity")
     return Estimate(best.value, math.hypot(best.error, moved.value - best.value))
 
 

@@ -10,13 +10,13 @@ from gradlib.analysis.power_law import PowerLaw, fit_power_law, local_slopes
 from gradlib.measurement.hull_statistics import HullStatistics, pool_samples
 from gradlib.simulation.models import Model, as_model
 from gradlib.study.tasks import Results
+from gradpaper.calibration import calibrated_power
 from gradpaper.evidence import (
     REJECTED_BELOW,
     UNKNOWN,
     NoEvidence,
     limiting_power,
     records_of,
-    with_guard,
 )
 from gradpaper.hull.threshold import extrapolate_centre
 
@@ -27,7 +27,7 @@ IP_THRESHOLD = 0.5927460507  # Jacobsen (2015), far more precise than any simula
 FRACTAL_CORRECTIONS = (3 / 7, 4 / 7, 6 / 7, 1, 8 / 7)
 SMOOTH_CORRECTIONS = (1 / 2, 1, 3 / 2)
 # Its length is so precise that mocks fail with those three alone.
-SMOOTH_LENGTH_CORRECTIONS = with_guard((1 / 2, 3 / 4, 1, 3 / 2))
+SMOOTH_LENGTH_CORRECTIONS = (1 / 2, 3 / 4, 1, 3 / 2)
 CORRECTION = 0.5  # a single one that lies among the leading ones of every front
 
 
@@ -77,21 +77,13 @@ def decay_exponent(fit: PowerLaw) -> Estimate:
     return Estimate(-fit.exponent.value, fit.exponent.error)
 
 
-def hull_corrections(model: str) -> tuple[tuple[float, ...], tuple[float, ...]]:
-    """The correction exponents of the width and of the length, for one of the paper's models."""
-    if model == "MV0.8":
-        return SMOOTH_CORRECTIONS, SMOOTH_LENGTH_CORRECTIONS
-    return FRACTAL_CORRECTIONS, FRACTAL_CORRECTIONS
-
-
 def limiting_exponents(curve: HullCurve) -> tuple[Estimate, Estimate]:
     """The exponents a and b of one of the paper's models, from every gradient at once."""
-    a, b = (
-        limiting_power(curve.g, values, corrections, sign=-1)
-        for values, corrections in zip(
-            (curve.width, curve.length_per_row), hull_corrections(curve.model), strict=True
-        )
-    )
+    g, width, length = curve.g, curve.width, curve.length_per_row
+    if curve.model == "MV0.8":
+        a = limiting_power(g, width, SMOOTH_CORRECTIONS, sign=-1)
+        return a, calibrated_power(g, length, SMOOTH_LENGTH_CORRECTIONS, guarded=True)
+    a, b = (limiting_power(g, y, FRACTAL_CORRECTIONS, sign=-1) for y in (width, length))
     return a, b
 
 

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from gradlib.analysis.estimates import estimate_mean
 from gradlib.geometry.hull import trace_hull
 from gradlib.simulation.dynamics import Strip
 from gradlib.simulation.packed import pack
@@ -84,7 +83,7 @@ def test_the_burn_in_of_ur08_leaves_no_trace_of_the_start():
     strips = [Strip("UR0.8", p, height=1024, key=1, start=start) for start in ("white", "black")]
     for strip in strips:
         strip.advance(steps)
-    assert estimate_mean((strips[0].opinions != strips[1].opinions).ravel()).value < 3e-4
+    assert np.mean(strips[0].opinions != strips[1].opinions) < 3e-4
 
 
 def test_the_paper_plan_reaches_l_4096_and_repeats_no_task():
