@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gradlib.analysis.estimates import Estimate
-from gradlib.analysis.least_squares import Floats, fit_with_prior
+from gradlib.analysis.least_squares import Floats, posteriors
 from gradlib.analysis.power_law import fading_terms
 from gradpaper.evidence import UNKNOWN, limiting_power, with_guard
 
@@ -41,19 +41,25 @@ def mock_pulls(
     if not level:
         values, errors = np.log(values), errors / values
     free = [np.ones_like(log_x)] if level else [np.ones_like(log_x), log_x]
-    sign, pulls = 1 if limit == "zero" else -1, []
-    assumed = fading_terms(log_x, with_guard(corrections) if guarded else corrections, sign)
-    for index in range(mocks):
-        wrong = fading_terms(log_x, [WRONG_BY[index % 2] * each for each in corrections], sign)
-        fitted = fit_with_prior(free, wrong, rng.normal(values, errors), errors).coefficients
-        mock = rng.normal(np.dot([each.value for each in fitted], [*free, *wrong]), errors)
-        if measure is None:
-            found = fit_with_prior(free, assumed, mock, errors).coefficients[len(free) - 1]
-        else:
-            points = (mock, errors) if level else (np.exp(mock), np.exp(mock) * errors)
-            found = measure(list(map(Estimate, *points)))
-        pulls.append((found.value - fitted[len(free) - 1].value) / found.error)
-    return np.array([pull for pull in pulls if not np.isnan(pull)])  # a rejected fit gives none
+    sign, wanted = 1 if limit == "zero" else -1, len(free) - 1
+    resampling, noise = errors * rng.normal(size=(mocks, 2, len(values))).transpose(1, 0, 2)
+    curves, truths = values + resampling, np.empty(mocks)
+    for first, factor in enumerate(WRONG_BY):
+        turn = slice(first, None, len(WRONG_BY))
+        wrong = fading_terms(log_x, [factor * each for each in corrections], sign)
+        fitted = posteriors(free, wrong, curves[turn], errors)[0]
+        curves[turn], truths[turn] = fitted @ [*free, *wrong], fitted[:, wanted]
+    curves += noise
+
+    if measure is None:
+        assumed = fading_terms(log_x, with_guard(corrections) if guarded else corrections, sign)
+        means, spreads, chi_squared = posteriors(free, assumed, curves, errors)
+        misfit = np.maximum(1, chi_squared / max(1, len(values) - len(free)))
+        return (means[:, wanted] - truths) / (spreads[:, wanted] * np.sqrt(misfit))
+    points = ((y, errors) if level else (np.exp(y), np.exp(y) * errors) for y in curves)
+    found = [measure(list(map(Estimate, *each))) for each in points]
+    pulls = np.array([(e.value - truth) / e.error for e, truth in zip(found, truths, strict=True)])
+    return pulls[~np.isnan(pulls)]  # a rejected fit gives none
 
 
 def root_mean_square(pulls: ArrayLike) -> float:
@@ -63,7 +69,7 @@ def root_mean_square(pulls: ArrayLike) -> float:
 
 def widening(x: ArrayLike, estimates: Sequence[Estimate], *how: Any, **options: Any) -> float:
     """The factor by which mocks show a fit's error to be too small. Arguments as `mock_pulls`."""
-    return max(1, root_mean_square(mock_pulls(x, estimates, *how, **options, mocks=80, seed=0)))
+    return max(1, root_mean_square(mock_pulls(x, estimates, *how, **options, mocks=2000, seed=0)))
 
 
 def calibrated_power(

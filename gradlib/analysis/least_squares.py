@@ -51,24 +51,33 @@ def fit_with_prior(
     averaged over. The coefficients are posterior means and standard deviations, those of the
     `terms` first. Chi-squared includes the prior's share, so the corrections cost no freedom.
     """
+    [mean], [spread], [chi_squared] = posteriors(terms, corrections, values[None], errors)
+    return _judged(mean, spread, chi_squared, len(values) - len(terms))
+
+
+def posteriors(
+    terms: Sequence[ArrayLike], corrections: Sequence[ArrayLike], values: Floats, errors: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """For each row of `values`: the coefficients' means, their deviations, and chi-squared."""
     free, tied, target = _weighted(terms, errors), _weighted(corrections, errors), values / errors
     inverse = _inverse(free)
-    absorbed, rest = inverse @ tied, target - free @ (inverse @ target)
+    absorbed, rest = inverse @ tied, target - target @ inverse.T @ free.T
     # Each singular direction of what the free terms cannot absorb is measured on its own.
     padding = np.zeros((tied.shape[1],) * 2)  # so that unmeasured directions are listed too
     left, gains, right = np.linalg.svd(np.vstack([tied - free @ absorbed, padding]), False)
-    seen, prior = rest @ left[: len(rest)], _PRIOR_WIDTHS[:, None] ** 2
+    seen, prior = rest @ left[: len(errors)], _PRIOR_WIDTHS[:, None] ** 2
     spread = 1 + prior * gains**2  # [width, direction]
-    chi_squared = rest @ rest - np.sum(seen**2 * (1 - 1 / spread), axis=1)
-    weights = special.softmax(-(chi_squared + np.log(spread).sum(axis=1)) / 2)
+    chi_squared = np.sum(rest**2, axis=1, keepdims=True) - seen**2 @ (1 - 1 / spread).T
+    weights = special.softmax(-(chi_squared + np.log(spread).sum(axis=1)) / 2, axis=1)
 
     effect = np.vstack([-absorbed @ right.T, right.T])  # of each direction on each coefficient
-    means = (prior * gains * seen / spread) @ effect.T
-    mean = weights @ means
-    variance = weights @ ((prior / spread) @ effect.T**2 + (means - mean) ** 2)
-    mean[: len(terms)] += inverse @ target
-    variance[: len(terms)] += np.sum(inverse**2, axis=1)
-    return _judged(mean, np.sqrt(variance), weights @ chi_squared, len(values) - len(terms))
+    means = (seen[:, None] * (prior * gains / spread)) @ effect.T  # [row, width, coefficient]
+    mean = np.einsum("rw,rwc->rc", weights, means)
+    variances = (prior / spread) @ effect.T**2 + (means - mean[:, None]) ** 2
+    variance = np.einsum("rw,rwc->rc", weights, variances)
+    mean[:, : len(terms)] += target @ inverse.T
+    variance[:, : len(terms)] += np.sum(inverse**2, axis=1)
+    return mean, np.sqrt(variance), np.sum(weights * chi_squared, axis=1)
 
 
 def _judged(best: Floats, errors: Floats, chi_squared: float, freedom: int) -> LinearFit:

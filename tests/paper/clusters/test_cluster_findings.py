@@ -29,8 +29,8 @@ def made_up_sizes(tau, kappa, seed, model="MV1"):
     return Results(records)
 
 
-def made_up_largest(d_f, c, seed, model="MV1", reach=1, bulk=0.01):
-    rng, records, count = np.random.default_rng(seed), [], 4000
+def made_up_largest(d_f, c, seed, model="MV1", reach=1, bulk=0.01, count=4000):
+    rng, records = np.random.default_rng(seed), []
     for size in (16, 32, 64, 128, 256, 512):
         for z in [0, *np.geomspace(0.4, 12, 8) * reach * rng.uniform(0.8, 1.2)]:
             mean = (
@@ -138,7 +138,7 @@ def test_the_rules_refuse_cluster_sizes_with_the_exponents_of_ipt():
 
 def test_the_rules_refuse_squares_that_collapse_as_a_rival_does(archive):
     ip = archive.select("largest-cluster", model="IP")
-    found = verdicts([*made_up_largest(1.831, 4 / 7, seed=3), *ip])
+    found = verdicts([*made_up_largest(1.831, 4 / 7, seed=3, count=100_000), *ip])
     assert found["not-ipt/MV1/collapse"] == "not reproduced"
     found = verdicts([*made_up_largest(91 / 48, 1, seed=3, reach=0.03), *ip])
     assert found["fractal-dimension/MV1/length-scale"] == "not reproduced"
