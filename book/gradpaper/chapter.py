@@ -40,7 +40,7 @@ def open_chapter(folder: Folder | None) -> tuple[Results, Callable[..., Abstract
 
 def written(value: object) -> str:
     """A value for prose or a table. One that the data do not give reads as undecided."""
-    number = value.value if isinstance(value, Estimate) else value
+    number = value.value + value.error if isinstance(value, Estimate) else value
     if isinstance(number, float) and not math.isfinite(number):
         return "undecided"
     return "–" if value is None else f"{value:.1f}" if isinstance(value, float) else str(value)

@@ -12,8 +12,8 @@ _WIDEST_COLUMN = 30
 
 
 def ours(claim: Claim) -> str:
-    """Our value with its error, or a dash where the claim is not a number."""
-    return "–" if claim.measured is None else str(claim.measured)
+    """Our value with its error, or a dash where the data give no such number."""
+    return "–" if claim.value is None or claim.error is None else str(claim.measured)
 
 
 def _parts(claims: list[Claim]) -> list[tuple[str, str, list[Claim]]]:
