@@ -30,7 +30,7 @@ PAPER_CLAIMS = {
     "fractal-dimension": "Clusters have d_f = 91/48, or 2 for MV0.8",
     "not-ipt": "MV1 is not invasion percolation",
     "size-exponent": "Sizes have τ = 187/91, or above 5 for MV0.8",
-    "cutoff-exponent": "Their cutoff diverges, except for MV0.8",
+    "cutoff-exponent": "Their cutoff has the exponent 13/12, or 0 for MV0.8",
     "hysteresis": "MV0.8 has two states and hysteresis",
     "update-order": "The order of the updates does not matter",
 }
