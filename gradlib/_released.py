@@ -64,7 +64,7 @@ _MOVED = {
         "fronts": "gradpaper.interface.findings gradpaper.interface.superseded",
         "interface": "gradpaper.interface.claims gradpaper.interface.findings "
         "gradpaper.interface.superseded",
-        "cluster_sizes": "gradpaper.clusters.sizes",
+        "cluster_sizes": "gradpaper.clusters.sizes gradpaper.clusters.superseded",
         "largest_cluster": "gradpaper.clusters.squares",
         "clusters": "gradpaper.clusters.claims gradpaper.clusters.exponents",
         "first_order": "gradpaper.phases.first_order",
