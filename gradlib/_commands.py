@@ -88,7 +88,7 @@ def _report(folder: Path, topics: list[str]) -> int:
 
     log("writing the verdicts and the figures")
     results = store.load_results(folder)
-    rows, errors = presets.judge_folder(results, store.stored_topics(folder), log)
+    rows, errors = presets.judge_folder(folder, results, log)
     report.write_verdicts(rows, folder)
     errors += report.write_figures(results, topics, folder / "figures")
     print(verdict_table.as_text(rows), end="")
@@ -119,9 +119,7 @@ def claims(args: Namespace) -> int:
     from gradpaper import presets
     from gradpaper.verdict_table import as_json, as_text
 
-    rows, errors = presets.judge_folder(
-        store.load_results(folder), store.stored_topics(folder), log
-    )
+    rows, errors = presets.judge_folder(folder, store.load_results(folder), log)
     print(as_json(rows) if args.json else as_text(rows, criteria=args.criteria), end="")
     return _status(errors if rows or errors else [f"{folder} holds nothing to judge"])
 

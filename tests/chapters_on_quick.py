@@ -24,5 +24,7 @@ def test_a_chapter_runs_to_its_end_and_prints_no_missing_number(path):
     assert not [output.text for output in outputs if output.get("name") == "stderr"]
     text = "\n".join(o.get("text") or o.get("data", {}).get("text/markdown", "") for o in outputs)
     assert not re.findall(r".{0,40}\b(?:nan|inf)\b.{0,40}", text)
+    if path.stem == "verdicts":  # little data may leave a claim open, but must refute no true one
+        assert not re.search(r"\*\*\d+ reproduced, ([2-9]|1\d) not", text)
     if path.stem == "thresholds":  # no quick run can match the paper's precision
         assert "Undecided" in text

@@ -1,11 +1,14 @@
 """The topics of the study: the tasks that each plans for a preset, and the claims it judges."""
 
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import NamedTuple
 
 from gradlib._checks import check_choice
+from gradlib.study.store import stored_topics
 from gradlib.study.tasks import Results, Task
 from gradlib.study.verdicts import Claim
+from gradpaper import ARCHIVE
 from gradpaper.clusters import claims as cluster_claims
 from gradpaper.clusters import tasks as cluster_tasks
 from gradpaper.hull import claims as hull_claims
@@ -67,15 +70,15 @@ def claims(results: Results, *, topics: Iterable[str] | None = None) -> list[Cla
 
 
 def judge_folder(
-    results: Results, stored: set[str], log: Callable[[str], None]
+    folder: Path, results: Results, log: Callable[[str], None]
 ) -> tuple[list[Claim], list[str]]:
-    """The verdicts of each `stored` topic that can give them, and the error of each that cannot."""
-    rows, errors = [], []
+    """The verdicts of each stored topic that can give them, and the error of each that cannot."""
+    rows, errors, stored = [], [], stored_topics(folder)
     for topic in TOPICS:
         if topic not in stored:
             log(f"{topic}: no records, so its claims are left out")
             continue
-        if not is_complete(results, topic):
+        if folder != ARCHIVE and not is_complete(results, topic):
             log(f"{topic}: the run is unfinished or from another gradlib; judging what is there")
         try:
             rows += claims(results, topics=[topic])
