@@ -82,8 +82,11 @@ def test_archived_hulls_stayed_inside_their_windows(archive):
     records = archive.select("lattice-modes")
     assert records
     spare = [r.parameters["half_window"] - max(map(abs, r.data["hull"][3:])) for r in records]
-    # Among a run's hundreds of hulls, one finger may just reach the window's last column.
-    assert min(spare) >= 0 and spare.count(0) <= len(records) / 100
+    # In two runs, of hundreds of hulls each, a finger just reaches the window's last column.
+    assert min(spare) >= 0 and spare.count(0) <= 2
+    for record in records:  # so far out that cutting it short cannot move a width
+        steps, sum_x, sum_xx = record.data["hull"][:3]
+        assert record.parameters["half_window"] > 5 * (sum_xx / steps - (sum_x / steps) ** 2) ** 0.5
 
 
 @pytest.mark.parametrize("name", FIGURES)
