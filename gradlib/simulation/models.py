@@ -155,11 +155,6 @@ def check_columns(p: ArrayLike, columns: int | None = None) -> NDArray[np.float6
     return p
 
 
-def is_function_name(text: object) -> bool:
-    """Whether this is the name of a model whose rule is a function."""
-    return isinstance(text, str) and _FUNCTION_NAME.fullmatch(text) is not None
-
-
 def as_model(model: Model | str) -> Model:
     """Accept a `Model` or a name such as ``"IP"``, ``"MV1"``, ``"ur_0.8"`` or ``"MV 0.8"``."""
     if isinstance(model, Model):

@@ -11,7 +11,7 @@ from gradlib.analysis.power_law import fading_terms
 from gradlib.study.tasks import Results
 from gradpaper.calibration import calibrated_power
 from gradpaper.clusters.torus_experiment import BLOCKS
-from gradpaper.evidence import REJECTED_BELOW, NoEvidence, limiting_power, records_of
+from gradpaper.evidence import REJECTED_BELOW, NoEvidence, limiting_power, records_of, scaled
 
 # The chances that a large critical torus wraps at all, and both ways (Newman and Ziff 2000).
 WRAPS_EITHER, WRAPS_BOTH = 0.690473725, 0.351642855
@@ -92,7 +92,7 @@ def _wrapping_limit(tori: Tori, term: Floats | float, points: list[Estimate]) ->
 
 def threshold_of(tori: Tori) -> Estimate:
     """The p at which a large torus wraps at all as often as a critical one of percolation does."""
-    excess = [Estimate(each.value - WRAPS_EITHER, each.error) for each in tori.at(tori.p, 0)]
+    excess = scaled(tori.at(tori.p, 0), 1, offset=-WRAPS_EITHER)
     overshoot = _wrapping_limit(tori, tori.slopes[:, 0], excess)
     return Estimate(tori.p - overshoot.value, overshoot.error)
 

@@ -42,6 +42,20 @@ class HullCurve:
     centre: list[Estimate]
     samples: list[int]
 
+    @classmethod
+    def of(
+        cls, model: str, g: list[float], points: list[HullStatistics], lattices_in_sample: int = 1
+    ) -> "HullCurve":
+        """The curve through one measurement at each gradient."""
+        return cls(
+            model,
+            np.array(g),
+            [point.width for point in points],
+            [point.length_per_row for point in points],
+            [point.centre for point in points],
+            [point.samples * lattices_in_sample for point in points],
+        )
+
 
 def hull_at(results: Results, model: Model | str, g: float) -> HullStatistics:
     """Pool every lattice that the results hold for this model and gradient."""
@@ -62,14 +76,7 @@ def hull_curve(results: Results, model: Model | str) -> HullCurve:
     if not gradients:
         raise NoEvidence(f"the results hold no hull of {name}")
     points = [hull_at(results, name, g) for g in gradients]
-    return HullCurve(
-        name,
-        np.array(gradients),
-        [point.width for point in points],
-        [point.length_per_row for point in points],
-        [point.centre for point in points],
-        [point.samples for point in points],
-    )
+    return HullCurve.of(name, gradients, points)
 
 
 def decay_exponent(fit: PowerLaw) -> Estimate:

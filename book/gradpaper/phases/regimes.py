@@ -169,14 +169,7 @@ def replica_curve(results: Results, model: Model | str) -> HullCurve:
         records = [record for record in runs if record.parameters["g"] == g]
         sums = np.vstack([_group_sums(record) for record in records]).tolist()
         points.append(pool_samples(sums, origin=records[0].parameters["origin"], g=g))
-    return HullCurve(
-        name,
-        np.array(gradients),
-        [point.width for point in points],
-        [point.length_per_row for point in points],
-        [point.centre for point in points],
-        [point.samples * REPLICAS // GROUPS for point in points],
-    )
+    return HullCurve.of(name, gradients, points, lattices_in_sample=REPLICAS // GROUPS)
 
 
 def scatter_ratio(tables: Iterable[Floats]) -> Estimate:
