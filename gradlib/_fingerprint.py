@@ -6,7 +6,7 @@ It follows the objects in memory and not their files, which may have changed sin
 import hashlib
 import sys
 from functools import partial
-from types import CodeType, FunctionType, ModuleType
+from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -25,9 +25,17 @@ def _is_ours(value: Any) -> bool:
     return bool(module) and module.partition(".")[0] not in _TOOLCHAIN
 
 
-def _names(code: CodeType) -> set[str]:
-    inner = (_names(constant) for constant in code.co_consts if isinstance(constant, CodeType))
-    return set(code.co_names).union(*inner)
+def names_in(code: CodeType) -> list[str]:
+    """The globals and attributes that a piece of code names, in its inner functions too."""
+    inner = (constant for constant in code.co_consts if isinstance(constant, CodeType))
+    return [*code.co_names, *(name for constant in inner for name in names_in(constant))]
+
+
+def read_by(function: FunctionType) -> list[Any]:
+    """The present values of a function's globals and of the variables that it closes over."""
+    known, cells = function.__globals__, function.__closure__ or ()
+    found = [known[name] for name in names_in(function.__code__) if name in known]
+    return found + [cell.cell_contents for cell in cells if cell != CellType()]
 
 
 class Fingerprint:
@@ -95,13 +103,9 @@ class Fingerprint:
             for place in ("__doc__", "__firstlineno__", "__orig_bases__"):
                 members.pop(place, None)
             return [*parts, members, default_manager._handlers.get(value)]
-        names = sorted(_names(value.__code__))
-        cells = [cell.cell_contents for cell in value.__closure__ or ()]
-        used = [(name, value.__globals__[name]) for name in names if name in value.__globals__]
-        used += [("", cell) for cell in cells]
-        opened = set()
-        for _, found in used:  # which grows, to take in `module.name`
+        names, used, opened = names_in(value.__code__), read_by(value), set()
+        for found in used:  # which grows, to take in `module.name`
             if isinstance(found, ModuleType) and _is_ours(found) and found not in opened:
                 opened.add(found)
-                used += [(name, vars(found)[name]) for name in names if name in vars(found)]
+                used += [vars(found)[name] for name in names if name in vars(found)]
         return [*parts, value.__code__, value.__defaults__, value.__kwdefaults__, used]

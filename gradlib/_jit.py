@@ -69,8 +69,8 @@ def _announce() -> None:
 class _KernelCache(caching.NullCache):
     """numba calls these methods under its compiler's lock."""
 
-    def __init__(self, dispatcher: Any) -> None:
-        self._dispatcher = dispatcher
+    def __init__(self, dispatcher: Any, *, stored: bool) -> None:
+        self._dispatcher, self._stored = dispatcher, stored
         self.first_digest: str | None = None
 
     def _name(self, signature: Any, context: Any) -> str:
@@ -86,6 +86,8 @@ class _KernelCache(caching.NullCache):
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
         self.first_digest = self.first_digest or Fingerprint(self._dispatcher).digest
+        if not self._stored:
+            return None
         name = self._name(signature, context)
         for path in (folder / name for folder in _folders()):
             with suppress(Exception):  # whatever is wrong with an entry, compiling mends it
@@ -99,11 +101,11 @@ class _KernelCache(caching.NullCache):
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         # After a reload, code compiled earlier may hold constants that the hash no longer sees.
-        changed = any(
+        changed = self._stored and any(
             getattr(callee._cache, "first_digest", None) not in (None, Fingerprint(callee).digest)
             for callee in set(Fingerprint(self._dispatcher).kernels)
         )
-        if changed or compiled.library.has_dynamic_globals:
+        if not self._stored or changed or compiled.library.has_dynamic_globals:
             return
         name = self._name(signature, compiled.target_context)
         payload = serialize.dumps(compiled._reduce())
@@ -127,5 +129,9 @@ def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
         return _refuse
     defaults: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     dispatcher = numba.njit(**defaults | options)(function)
-    dispatcher._cache = _KernelCache(dispatcher)
+    dispatcher._cache = _KernelCache(dispatcher, stored=not options.get("no_cpython_wrapper"))
     return dispatcher
+
+
+#: For a piece that only other kernels call. It has no entry from Python, and is cached in them.
+inlined = kernel(forceinline=True, no_cpython_wrapper=True, _nrt=False)

@@ -1,13 +1,10 @@
-"""Threads that stop promptly, and the progress bar that watches them."""
+"""Threads that stop promptly."""
 
-import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
 from itertools import islice
-from typing import Any, TypeVar
-
-from tqdm import tqdm
+from typing import TypeVar
 
 from gradlib._checks import check_int
 from gradlib._limits import core_count
@@ -16,6 +13,11 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _worker = threading.local()
+
+
+def check_workers(workers: int | None) -> int:
+    """The number of threads to use, which by default is one for each core."""
+    return core_count() if workers is None else check_int("workers", workers, minimum=1)
 
 
 def checkpoint() -> None:
@@ -31,13 +33,13 @@ def thread_map(
     workers: int | None = None,
     *,
     heartbeat: Callable[[], object] = lambda: None,
-) -> Iterator[tuple[Item, Result]]:
+) -> Generator[tuple[Item, Result], None, None]:
     """Yield ``(item, function(item))`` in the order they finish.
 
     An error, a Ctrl-C or closing the iterator stops every worker at its next `checkpoint`.
-    `heartbeat` is called several times a second, to keep a progress bar alive.
+    `heartbeat` is called several times a second, to keep `Progress` alive.
     """
-    workers = core_count() if workers is None else check_int("workers", workers, minimum=1)
+    workers = check_workers(workers)
     abandoned = threading.Event()
     waiting = iter(items)
     running: dict[Future[Result], Item] = {}
@@ -58,30 +60,3 @@ def thread_map(
     finally:
         abandoned.set()
         pool.shutdown(wait=False, cancel_futures=True)
-
-
-def can_redraw() -> bool:
-    """Whether stderr is a terminal or a notebook. In a file, every redrawing would stay."""
-    notebook = type(sys.stderr).__module__.startswith("ipykernel")
-    return notebook or (sys.stderr is not None and sys.stderr.isatty())
-
-
-class _Bar(tqdm):
-    @property
-    def format_dict(self) -> Any:
-        fields = super().format_dict  # sums of floats, and estimates, can overshoot the total
-        return fields | {"n": min(max(fields["n"], 0), fields["total"] or 0)}
-
-
-def progress_bar(total: float, description: str, enabled: bool = True) -> Any:
-    """A bar on stderr that appears only once the work has taken two seconds."""
-    return _Bar(
-        total=total,
-        desc=description,
-        disable=not (enabled and can_redraw()),
-        delay=2,
-        leave=False,
-        smoothing=0,
-        miniters=0,
-        bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left",
-    )

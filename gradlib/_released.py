@@ -21,6 +21,7 @@ _MOVED = {
         "front": "gradlib.measurement.survey",
         "window": "gradlib.measurement.window",
         "lattice": "gradlib.measurement.lattice",
+        "progress": "gradlib._progress",
         "presets": "gradpaper.presets gradpaper.score",
     },
     "gradlib.display": {
@@ -32,7 +33,7 @@ _MOVED = {
         "lattice": "gradlib.display.pictures",
         "hull": "gradpaper.hull.figures",
         "interface": "gradpaper.interface.figures gradpaper.interface.superseded",
-        "front_pictures": "gradpaper.interface.pictures",
+        "front_pictures": "gradpaper.interface.pictures gradpaper.interface.superseded",
         "clusters": "gradpaper.clusters.figures",
         "cluster_panels": "gradpaper.clusters.panels",
         "phases": "gradpaper.phases.figures",
@@ -59,13 +60,13 @@ _MOVED = {
         "replica_hull": "gradpaper.phases.replica_hull",
     },
     "gradlib.study.findings": {
-        "hull": "gradpaper.hull.findings gradpaper.hull.claims",
+        "hull": "gradpaper.hull.findings gradpaper.hull.claims gradpaper.hull.superseded",
         "freezing": "gradpaper.hull.freezing",
         "fronts": "gradpaper.interface.findings gradpaper.interface.superseded",
         "interface": "gradpaper.interface.claims gradpaper.interface.findings "
         "gradpaper.interface.superseded",
         "cluster_sizes": "gradpaper.clusters.sizes gradpaper.clusters.superseded",
-        "largest_cluster": "gradpaper.clusters.squares",
+        "largest_cluster": "gradpaper.clusters.squares gradpaper.clusters.superseded",
         "clusters": "gradpaper.clusters.claims gradpaper.clusters.exponents",
         "first_order": "gradpaper.phases.first_order",
         "ordering": "gradpaper.phases.ordering",

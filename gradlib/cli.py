@@ -8,9 +8,13 @@ import re
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 from typing import NoReturn
 
 from gradlib import __version__
+from gradlib._progress import log
+
+_MOST_WORKERS = 4096
 
 _SHARED_OPTIONS: dict[str, dict] = {
     "--json": {"action": "store_true", "help": "print JSON"},
@@ -33,11 +37,6 @@ _SHARED_OPTIONS: dict[str, dict] = {
 }
 
 
-def log(message: object) -> None:
-    """Write one line to stderr, which leaves stdout for results."""
-    print(" ".join(str(message).splitlines()), file=sys.stderr, flush=True)
-
-
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message} (see `{self.prog} --help`)")
@@ -53,7 +52,7 @@ def _parser() -> argparse.ArgumentParser:
         sub = commands.add_parser(
             name, help=summary, description=f"{summary.capitalize()}.", allow_abbrev=False
         )
-        sub.set_defaults(command=name)
+        sub.set_defaults(command=name, workers=None)
         sub._negative_number_matcher = re.compile(r"-\.?\d")  # or -1e-3 would pass for an option
         return sub
 
@@ -128,11 +127,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         args = _parser().parse_args(argv)
         if args.command == "reproduce":
             advice = ". Finished tasks are stored, and the same command resumes"
-        from gradlib import _commands  # only now, so that --help answers at once
+        if args.workers is not None and not 1 <= args.workers <= _MOST_WORKERS:
+            raise ValueError(f"workers must be from 1 to {_MOST_WORKERS}, got {args.workers}")
+        # Imported only now, so that --help answers at once.
+        own = args.command in ("hull", "classify")
+        commands = import_module("gradlib._commands" if own else "gradpaper.commands")
 
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: log(f"gradlib: warning: {message}")
-            status = getattr(_commands, args.command)(args)
+            status = getattr(commands, args.command)(args)
         sys.stdout.flush()
         return status
     except (ValueError, TypeError) as error:

@@ -9,7 +9,8 @@ import pytest
 
 import gradlib
 import toy_study as toy
-from gradlib import _commands, _jit, cli
+from gradlib import _jit, cli
+from gradpaper import commands
 
 
 @pytest.mark.parametrize(
@@ -123,7 +124,7 @@ def test_a_command_says_once_that_it_is_compiling(monkeypatch, tmp_path, capsys)
         return _jit.kernel(lambda: 0)() * _jit.kernel(lambda: 1)()
 
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(_commands, "claims", compile_two)
+    monkeypatch.setattr(commands, "claims", compile_two)
     for expected in (1, 0):  # the second time they are in the cache
         _jit._announce.cache_clear()
         assert cli.main(["claims"]) == 0

@@ -1,13 +1,16 @@
 """The direction of the imports, and the paths of earlier releases."""
 
 import ast
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
 LAYERS = ["simulation", "geometry", "analysis", "measurement", "study", "display"]
-KNOW_THE_PAPER = {"cli.py", "_commands.py", "_released.py"}
+KNOW_THE_PAPER = {"cli.py", "_released.py"}
+ABOVE_THE_LAYERS = {"_public.py", "_commands.py"}
 RELEASED = (ROOT / "tests/released-imports.txt").read_text().splitlines()
 
 
@@ -22,9 +25,10 @@ def imports(path):
 
 def test_imports_point_up_the_layers():
     for path in (ROOT / "gradlib").rglob("*.py"):
-        if path.name in KNOW_THE_PAPER or path == ROOT / "gradlib/_public.py":
+        if path.name in KNOW_THE_PAPER:
             continue
         allowed = LAYERS[: LAYERS.index(path.parent.name) + 1] if path.parent.name in LAYERS else []
+        allowed = LAYERS if path.name in ABOVE_THE_LAYERS else allowed
         for name in imports(path):
             package, part, *_ = [*name.split("."), ""]
             assert package not in ("gradpaper", "sympy"), f"{path} imports {name}"
@@ -47,3 +51,11 @@ def test_every_name_that_a_released_chapter_uses_still_imports(line):
     module, name = line.split()
     exec(f"from {module} import {name}", found := {})
     assert name in found
+
+
+def test_the_library_runs_without_loading_the_paper():
+    code = (
+        "import sys, gradlib.display, gradlib.study, gradlib._commands; gradlib.Model\n"
+        "assert not {'gradpaper', 'sympy'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True)

@@ -1,6 +1,5 @@
-"""Limits on memory and cores, read from mock trees of control groups, and the progress bar."""
+"""Limits on memory and cores, read from mock trees of control groups."""
 
-import io
 import os
 import sys
 from types import SimpleNamespace
@@ -10,7 +9,6 @@ import pytest
 
 import gradlib as gl
 from gradlib import _limits
-from gradlib._parallel import progress_bar
 
 MB = 2**20
 MACHINE = 64_000
@@ -112,15 +110,3 @@ def test_ulimit(tree):
     finally:
         resource.setrlimit(resource.RLIMIT_AS, before)
     assert available == pytest.approx(500 * MB, rel=0.3)
-
-
-@pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("terminal", [False, True])
-def test_a_bar_is_drawn_only_on_a_terminal_and_never_overshoots(terminal, monkeypatch):
-    monkeypatch.setattr(sys, "stderr", stream := io.StringIO())
-    stream.isatty = lambda: terminal
-    with progress_bar(1, "work") as bar:
-        bar.update(1.3)
-        bar.refresh()
-    assert "work 100%" in stream.getvalue() if terminal else not stream.getvalue()
-    assert "-00:00" not in stream.getvalue()

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gradlib.analysis.estimates import Estimate
-from gradlib.analysis.least_squares import Floats, posteriors
+from gradlib._checks import Floats
+from gradlib.analysis.estimates import Estimate, values_and_errors
+from gradlib.analysis.least_squares import posteriors, widened
 from gradlib.analysis.power_law import fading_terms
 from gradpaper.evidence import UNKNOWN, limiting_power, with_guard
 
@@ -37,7 +38,7 @@ def mock_pulls(
     `level` the curve tends to a constant, which takes the place of the exponent.
     """
     rng, log_x = np.random.default_rng(seed), np.log(np.asarray(x, float))
-    values, errors = np.array([(point.value, point.error) for point in estimates]).T
+    values, errors = values_and_errors(estimates)
     if not level:
         values, errors = np.log(values), errors / values
     free = [np.ones_like(log_x)] if level else [np.ones_like(log_x), log_x]
@@ -54,8 +55,8 @@ def mock_pulls(
     if measure is None:
         assumed = fading_terms(log_x, with_guard(corrections) if guarded else corrections, sign)
         means, spreads, chi_squared = posteriors(free, assumed, curves, errors)
-        misfit = np.maximum(1, chi_squared / max(1, len(values) - len(free)))
-        return (means[:, wanted] - truths) / (spreads[:, wanted] * np.sqrt(misfit))
+        errors = widened(spreads[:, wanted], chi_squared, len(values) - len(free))
+        return (means[:, wanted] - truths) / errors
     points = ((y, errors) if level else (np.exp(y), np.exp(y) * errors) for y in curves)
     found = [measure(list(map(Estimate, *each))) for each in points]
     pulls = np.array([(e.value - truth) / e.error for e, truth in zip(found, truths, strict=True)])
@@ -80,12 +81,12 @@ def calibrated_power(
     limit: str = "zero",
     guarded: bool = False,
 ) -> Estimate:
-    """Minus the `limiting_power`, with its error times the `widening`.
+    """The `limiting_power`, with its error times the `widening`.
 
     This is for corrections so large that the prior alone is overconfident.
     """
     assumed = with_guard(corrections) if guarded else corrections
-    found = limiting_power(x, estimates, assumed, limit=limit, sign=-1)
+    found = limiting_power(x, estimates, assumed, limit=limit)
     if np.isnan(found.value):
         return UNKNOWN
     factor = widening(x, estimates, corrections, limit=limit, guarded=guarded)

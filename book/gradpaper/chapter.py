@@ -5,11 +5,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 
 from gradlib import Estimate
+from gradlib._progress import duration as duration  # for the verdict page
 from gradlib.display import say, use_style
 from gradlib.study import Results, load_results
 from gradlib.study.store import Folder, find_folder
 from gradpaper import ARCHIVE
 from gradpaper.evidence import NoEvidence
+from gradpaper.verdict_table import markdown_table
 
 
 def open_chapter(folder: Folder | None) -> tuple[Results, Callable[..., AbstractContextManager]]:
@@ -48,5 +50,4 @@ def written(value: object) -> str:
 
 def say_table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Show a Markdown table whose cells are `written`."""
-    lines = [head, ["---"] * len(head), *([written(cell) for cell in row] for row in rows)]
-    say("\n".join(f"| {' | '.join(line)} |" for line in lines))
+    say(markdown_table(head, (map(written, row) for row in rows)))

@@ -3,16 +3,19 @@
 import math
 import warnings
 from collections.abc import Callable, Sequence
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gradlib._checks import check_int
+from gradlib._checks import check_choice, check_int
 from gradlib.analysis.estimates import Estimate, FitWarning
+from gradlib.analysis.least_squares import LinearFit
 from gradlib.analysis.power_law import PowerLaw, fit_power_law
 from gradlib.study.tasks import SEEDS, Record, Results, Task
 
+PRESETS = ("quick", "paper")
 #: Added to a preset's first seed for the runs that were made after their analysis was fixed.
 CONFIRMATION = 100_000
 #: A fit whose chi-squared is less likely than this is not quoted: the odds of three errors.
@@ -20,6 +23,8 @@ REJECTED_BELOW = 0.0027
 UNKNOWN = Estimate(math.nan, math.inf)
 
 _FEWEST_POINTS = 4  # with fewer, chi-squared could hardly refuse a fit
+
+Found = TypeVar("Found")
 
 
 class NoEvidence(ValueError):
@@ -30,6 +35,11 @@ def repeat(experiment: str, tasks: int, seed: int, cost: float, **parameters: An
     """Tasks that differ only in their seeds, which count up from `seed`."""
     count = check_int("tasks", tasks, minimum=1)
     return [Task(experiment, parameters, seed + index, cost) for index in range(count)]
+
+
+def first_seed(preset: str) -> int:
+    """The seed from which a preset's tasks count."""
+    return SEEDS[check_choice("preset", preset, PRESETS)]
 
 
 def confirmation_seeds(rounds: int) -> list[int]:
@@ -52,12 +62,31 @@ def confirmation_runs(results: Results) -> Results:
     return Results(record for record in results if record.seed % 10**6 >= CONFIRMATION)
 
 
-def or_unknown(measure: Callable[..., Estimate], *arguments: Any, **options: Any) -> Estimate:
-    """The measurement, or `UNKNOWN`, which every rule finds inconclusive."""
+def or_else(
+    unknown: Found, measure: Callable[..., Found], *arguments: Any, **options: Any
+) -> Found:
+    """The measurement, or `unknown` if there is no evidence for it."""
     try:
         return measure(*arguments, **options)
     except NoEvidence:
-        return UNKNOWN
+        return unknown
+
+
+#: The measurement, or `UNKNOWN`, which every rule finds inconclusive.
+or_unknown = partial(or_else, UNKNOWN)
+
+
+def accepted(fit: LinearFit) -> list[Estimate]:
+    """The coefficients of a fit that its own chi-squared does not reject."""
+    if fit.p_value < REJECTED_BELOW:
+        raise NoEvidence(f"chi-squared rejects the fit, with p = {fit.p_value:.1g}")
+    return fit.coefficients
+
+
+def with_shift(best: Estimate, *others: Estimate) -> Estimate:
+    """`best`, with an error that includes its largest distance from the results of other fits."""
+    shift = np.max([abs(other.value - best.value) for other in others])
+    return Estimate(best.value, math.hypot(best.error, shift)) if math.isfinite(shift) else UNKNOWN
 
 
 def exponent_of(fit: PowerLaw) -> Estimate:
@@ -71,14 +100,12 @@ def limiting_power(
     corrections: Sequence[float],
     *,
     limit: str = "zero",
-    sign: int = 1,
 ) -> Estimate:
-    """`sign` times the exponent under a prior on the corrections, or `UNKNOWN`."""
+    """The exponent under a prior on the corrections, or `UNKNOWN`."""
     if len(estimates) < _FEWEST_POINTS:
         return UNKNOWN
     with warnings.catch_warnings(action="ignore", category=FitWarning):
-        found = exponent_of(fit_power_law(x, estimates, correction=corrections, limit=limit))
-    return Estimate(sign * found.value, found.error)
+        return exponent_of(fit_power_law(x, estimates, correction=corrections, limit=limit))
 
 
 def with_guard(corrections: Sequence[float]) -> tuple[float, ...]:

@@ -1,16 +1,14 @@
 """The topics of the study: the tasks that each plans for a preset, and the claims it judges."""
 
 from collections.abc import Callable, Iterable
-from pathlib import Path
 from typing import NamedTuple
 
 from gradlib._checks import check_choice
-from gradlib.study.store import stored_topics
 from gradlib.study.tasks import Results, Task
 from gradlib.study.verdicts import Claim
-from gradpaper import ARCHIVE
 from gradpaper.clusters import claims as cluster_claims
 from gradpaper.clusters import tasks as cluster_tasks
+from gradpaper.evidence import PRESETS
 from gradpaper.hull import claims as hull_claims
 from gradpaper.hull import tasks as hull_tasks
 from gradpaper.interface import claims as interface_claims
@@ -29,7 +27,6 @@ class Topic(NamedTuple):
     claims: Callable[[Results], list[Claim]]
 
 
-PRESETS = ("quick", "paper")
 TOPICS = {
     "hull": Topic(hull_tasks.plan, hull_claims.claims),
     "interface": Topic(interface_tasks.plan, interface_claims.claims),
@@ -47,9 +44,7 @@ def check_topics(topics: Iterable[str] | None) -> list[str]:
 
 def plan(preset: str, topic: str) -> list[Task]:
     """The tasks of one topic."""
-    tasks = TOPICS[check_choice("topic", topic, TOPICS)].plan(
-        check_choice("preset", preset, PRESETS)
-    )
+    tasks = TOPICS[check_choice("topic", topic, TOPICS)].plan(preset)
     return list(dict.fromkeys(tasks))
 
 
@@ -67,21 +62,3 @@ def claims(results: Results, *, topics: Iterable[str] | None = None) -> list[Cla
     return in_table_order(
         r for topic in check_topics(topics) for r in TOPICS[topic].claims(results)
     )
-
-
-def judge_folder(
-    folder: Path, results: Results, log: Callable[[str], None]
-) -> tuple[list[Claim], list[str]]:
-    """The verdicts of each stored topic that can give them, and the error of each that cannot."""
-    rows, errors, stored = [], [], stored_topics(folder)
-    for topic in TOPICS:
-        if topic not in stored:
-            log(f"{topic}: no records, so its claims are left out")
-            continue
-        if folder != ARCHIVE and not is_complete(results, topic):
-            log(f"{topic}: the run is unfinished or from another gradlib; judging what is there")
-        try:
-            rows += claims(results, topics=[topic])
-        except Exception as error:
-            errors.append(f"no verdicts for {topic}: {type(error).__name__}: {error}")
-    return in_table_order(rows), errors

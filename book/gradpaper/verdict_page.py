@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from gradlib.display.notebook import publish, say
 from gradlib.study.verdicts import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, TEST, Claim
 from gradpaper.score import headlines
-from gradpaper.verdict_table import escape, ours
+from gradpaper.verdict_table import escape, markdown_table, ours
 
 _MARKS = {REPRODUCED: ("yes", "✓"), NOT_REPRODUCED: ("no", "✗"), INCONCLUSIVE: ("open", "?")}
 # An extension has no paper to reproduce.
@@ -67,8 +67,7 @@ def mark(verdict: str, *, minor: bool = False) -> str:
 
 
 def _table(head: Sequence[str], rows: Iterable[Sequence[str]], kind: str) -> str:
-    lines = [f"| {' | '.join(cells)} |" for cells in (head, ["---"] * len(head), *rows)]
-    return "\n".join([f'<div class="verdict-table verdict-{kind}">', "", *lines, "", "</div>"])
+    return f'<div class="verdict-table verdict-{kind}">\n\n{markdown_table(head, rows)}\n\n</div>'
 
 
 def _folded(summary: str, table: str) -> str:

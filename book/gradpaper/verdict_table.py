@@ -3,6 +3,7 @@
 import json
 import re
 import textwrap
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 
 from gradlib.study.verdicts import Claim
@@ -63,18 +64,23 @@ def escape(text: str) -> str:
     return re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", " ".join(text.split()))
 
 
+def markdown_table(head: Sequence[str], rows: Iterable[Iterable[str]]) -> str:
+    """A table of cells that are Markdown already."""
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in (head, ["---"] * len(head), *rows))
+
+
 def as_markdown(claims: list[Claim]) -> str:
     """A page with every field of every row."""
-    lines = ["# Verdicts"]
+    blocks = ["# Verdicts"]
     if leading := headlines(claims):
-        lines += ["", f"## The paper's {len(leading)} claims", "", f"{tally(leading)}.", ""]
-        lines += ["| claim | verdict | passed |", "|---" * 3 + "|"]
-        lines += [f"| {escape(line.title)} | {line.verdict} | {line.basis} |" for line in leading]
+        scores = ((escape(line.title), line.verdict, line.basis) for line in leading)
+        blocks += [f"## The paper's {len(leading)} claims", f"{tally(leading)}."]
+        blocks.append(markdown_table(("claim", "verdict", "passed"), scores))
     for title, source, rows in _parts(claims):
-        lines += ["", f"## {title}", ""]
-        lines += [f"| id | claim | {source} | ours | criterion | role | verdict | chapter |"]
-        lines += ["|---" * 8 + "|"]
-        for r in rows:
-            cells = (r.id, r.statement, r.paper, ours(r), r.criterion, r.role, r.verdict, r.chapter)
-            lines.append(f"| {' | '.join(map(escape, cells))} |")
-    return "\n".join(lines) + "\n"
+        head = ("id", "claim", source, "ours", "criterion", "role", "verdict", "chapter")
+        cells = (
+            (r.id, r.statement, r.paper, ours(r), r.criterion, r.role, r.verdict, r.chapter)
+            for r in rows
+        )
+        blocks += [f"## {title}", markdown_table(head, (map(escape, row) for row in cells))]
+    return "\n\n".join(blocks) + "\n"

@@ -30,6 +30,7 @@ from gradlib._checks import (
 )
 from gradlib._limits import check_memory
 from gradlib.analysis.estimates import Estimate, check_points, warn_if_rejected
+from gradlib.analysis.least_squares import widened
 from gradlib.analysis.master_curve import MasterCurve, NoOverlapError, Term
 
 __all__ = ["Collapse", "Curve", "NoOverlapError", "Term", "collapse_quality", "fit_collapse"]
@@ -185,15 +186,15 @@ def _search(master: MasterCurve, y: Floats, start: Floats, free: list[int]) -> F
     return parameters(found.x)
 
 
-def _widened(master: MasterCurve, best: Floats, errors: Floats, free: list[int]) -> Floats:
+def _far_errors(master: MasterCurve, best: Floats, errors: Floats, free: list[int]) -> Floats:
     """The errors, raised where chi-squared stays low far out: a bootstrap sees one dip only."""
-    widened, least = errors.copy(), master.chi_squared(best)
+    raised, least = errors.copy(), master.chi_squared(best)
     for index, steps in product(free, (-6, -3, 3, 6)):
         far = best + steps * errors * (np.arange(3) == index)
         far = _search(master, master.y, far, [other for other in free if other != index])
         rise = max(master.chi_squared(far) - least, 1)
-        widened[index] = max(widened[index], abs(steps) * errors[index] / np.sqrt(rise))
-    return widened
+        raised[index] = max(raised[index], abs(steps) * errors[index] / np.sqrt(rise))
+    return raised
 
 
 def fit_collapse(
@@ -263,6 +264,6 @@ def fit_collapse(
     moved = (master.y + rng.normal(0, master.error) for _ in range(resamples))
     spread = np.std([_search(master, y, best, free) - best for y in moved], axis=0, ddof=1)
     if not master.log_x:
-        spread = _widened(master, best, spread, free)
-    x_power, y_power, critical_point = map(Estimate, best, spread * np.sqrt(max(1, quality)))
+        spread = _far_errors(master, best, spread, free)
+    x_power, y_power, critical_point = map(Estimate, best, widened(spread, chi_squared, freedom))
     return Collapse(x_power, y_power, quality, p_value, critical_point)

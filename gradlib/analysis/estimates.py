@@ -36,6 +36,7 @@ class Estimate:
     """A measured value and its standard error.
 
     It prints with the error in its last digits. A format for floats applies to both numbers.
+    It can be negated. It has no other arithmetic, which would have to know of correlations.
 
     Examples
     --------
@@ -70,6 +71,9 @@ class Estimate:
         if error == 0:
             return gap * math.inf if gap else 0.0
         return gap / error
+
+    def __neg__(self) -> "Estimate":
+        return Estimate(-self.value, self.error)
 
     def __str__(self) -> str:
         value, error = self.value, self.error
@@ -107,6 +111,11 @@ class Estimate:
         return format(text, (parts["align"] or "") + parts["width"])
 
 
+def values_and_errors(estimates: Iterable[Estimate]) -> Floats:
+    """Two rows, to be unpacked."""
+    return np.array([(each.value, each.error) for each in estimates]).reshape(-1, 2).T
+
+
 def check_points(
     x: Any, estimates: Any, name: str = "estimates", *, no_error: float = 0.0
 ) -> tuple[Floats, Floats, Floats]:
@@ -117,7 +126,7 @@ def check_points(
         values = check_numbers(name, items, finite=False)
         errors = np.full(len(values), no_error)
     elif all(with_errors):
-        values, errors = np.array([(item.value, item.error) for item in items]).T
+        values, errors = values_and_errors(items)
     else:
         stray = items[with_errors.index(False)]
         raise TypeError(f"{name} must be all Estimate or all plain numbers, found {stray!r}")

@@ -1,15 +1,15 @@
 """Weighted fits that are linear in their unknowns."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from gradlib._checks import Floats
-from gradlib.analysis.estimates import Estimate
+from gradlib.analysis.estimates import Estimate, values_and_errors
 
 # A correction's size where it is largest: from negligible to dominant, all decades alike.
 _PRIOR_WIDTHS = np.geomspace(0.003, 3, 61)
@@ -40,6 +40,13 @@ def fit_linear(terms: Sequence[ArrayLike], values: Floats, errors: Floats) -> Li
     best = inverse @ (values / errors)
     chi_squared = np.sum((design @ best - values / errors) ** 2)
     return _judged(best, np.linalg.norm(inverse, axis=1), chi_squared, len(values) - len(terms))
+
+
+def fit_log_line(x: ArrayLike, estimates: Sequence[Estimate]) -> LinearFit:
+    """A straight line through all the points, on logarithmic axes."""
+    values, errors = values_and_errors(estimates)
+    relative = np.maximum(errors / values, 1e-9)  # a hull that is free of chance has no error
+    return fit_linear([1.0, np.log(x)], np.log(values), relative)
 
 
 def fit_with_prior(
@@ -80,7 +87,14 @@ def posteriors(
     return mean, np.sqrt(variance), np.sum(weights * chi_squared, axis=1)
 
 
+def widened(errors: Floats, chi_squared: Any, freedom: int) -> Floats:
+    """The errors times the root of the reduced chi-squared, where that is above 1."""
+    return errors * np.sqrt(np.maximum(1, chi_squared / freedom)) if freedom else errors
+
+
 def _judged(best: Floats, errors: Floats, chi_squared: float, freedom: int) -> LinearFit:
     misfit = float(chi_squared / freedom) if freedom else 0.0
     p_value = float(special.chdtrc(freedom, max(chi_squared, 0))) if freedom else 1.0
-    return LinearFit(list(map(Estimate, best, errors * math.sqrt(max(1, misfit)))), misfit, p_value)
+    return LinearFit(
+        list(map(Estimate, best, widened(errors, chi_squared, freedom))), misfit, p_value
+    )

@@ -3,7 +3,6 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from gradlib.analysis.estimates import Estimate
 from gradlib.analysis.power_law import local_slopes
 from gradlib.display.style import PALETTE, model_style, plot_points
 from gradlib.measurement.classification import EXPONENTS, RANGES, Classification
@@ -26,7 +25,7 @@ def plot_classification(result: Classification) -> Figure:
         plot_points(above, g, points, **style)
         above.set(xscale="log", yscale="log", ylabel=f"hull {label}")
         between, slopes = local_slopes(g, points)
-        plot_points(below, between, [Estimate(-s.value, s.error) for s in slopes], **style)
+        plot_points(below, between, [-slope for slope in slopes], **style)
         below.set(xlabel="gradient $g$", ylabel=f"local slope ${'ab'[index]}$")
         for kind, colour in zip(EXPONENTS, PALETTE, strict=False):
             below.axhspan(*RANGES[kind][index], color=colour, alpha=0.12, linewidth=0)

@@ -12,7 +12,7 @@ from gradlib._checks import check_choice, check_int, check_opinions
 from gradlib._limits import check_memory
 from gradlib._parallel import checkpoint
 from gradlib.geometry.diagnosis import why_doubtful, why_no_hull
-from gradlib.geometry.walk import NO_PATH, IndependentSites, independent_sites, next_start, walk
+from gradlib.geometry.walk import NO_PATH, IndependentSites, next_start, walk
 from gradlib.simulation.packed import Words, pack
 
 _STEPS_PER_CHUNK = 2**22
@@ -103,33 +103,28 @@ def _follow(
     return walker[3], sums.shifted(start)
 
 
-def _find(sites: Words | IndependentSites, columns: int, height: int) -> tuple[int, HullSums]:
-    """Find the hull without labelling clusters. Returns a start in row 0, and the sums.
+def find_hull(
+    sites: Words | IndependentSites, columns: int, height: int
+) -> tuple[int, HullSums | None]:
+    """Find the hull without labelling clusters. Returns a start in row 0, and the sums if any.
 
     Only the left side of a wrapping cluster winds towards larger y, and it must cross row 0.
     So the first such perimeter met from the right belongs to the rightmost wrapping cluster.
     """
-    passed = np.zeros(columns, bool)
-    start = columns
+    passed, start = np.zeros(columns, bool), columns
     while (start := next_start(sites, columns, height, start, passed, NO_PATH)) >= 0:
         windings, sums = _follow(sites, columns, height, start, passed)
         if windings > 0:
             return start, sums
-    raise NoSpanningCluster("opinions has no spanning cluster: no black cluster wraps round in y")
+    return start, None
 
 
 def hull_sums(words: Words, height: int) -> HullSums:
     """The sums over the hull of a packed lattice, with x as the column index."""
     height = check_int("height", height, minimum=1, maximum=64 * words.shape[1])
-    return _find(words, len(words), height)[1]
-
-
-def independent_hull_sums(
-    origin: float, g: float, *, first_column: int, columns: int, height: int, key: np.uint64
-) -> HullSums:
-    """`hull_sums` for IP with ``p = origin + g x``, drawing only the sites that the walk meets."""
-    sites = independent_sites(origin, g, range(first_column, first_column + columns), key)
-    return _find(sites, columns, check_int("height", height, minimum=1))[1]
+    if (sums := find_hull(words, len(words), height)[1]) is None:
+        raise NoSpanningCluster("the lattice has no spanning cluster: none wraps round in y")
+    return sums
 
 
 def trace_hull(opinions: ArrayLike, periodic: str = "y") -> Hull:
@@ -168,36 +163,28 @@ def trace_hull(opinions: ArrayLike, periodic: str = "y") -> Hull:
     """
     wraps = check_choice("periodic", periodic, ("y", "none")) == "y"
     opinions = check_opinions(opinions)
-    try:
-        hull = _closed_hull(opinions) if wraps else _open_hull(opinions)
-    except NoSpanningCluster:
-        raise NoSpanningCluster(why_no_hull(opinions, wraps=wraps)) from None
+    height, columns = opinions.shape
+    if not wraps:
+        check_memory(2.5 * opinions.size, f"the hull of a map of {opinions.shape}")
+    # Joined to its mirror image, a cluster wraps just if it touches the first and last rows.
+    words = pack(opinions if wraps else np.vstack([opinions, opinions[::-1]]))
+    rows = height if wraps else 2 * height
+    start, sums = find_hull(words, columns, rows)
+    if sums is None:
+        raise NoSpanningCluster(why_no_hull(opinions, wraps=wraps))
+
+    check_memory(32 * sums.length, f"a hull of {sums.length} steps")
+    path = np.empty((sums.length, 2), np.int64)
+    _follow(words, columns, rows, start, np.zeros(columns, bool), path)
+    x, y = path.T
+    hull = _from_the_left(x, y) if wraps else Hull(x[y < height], y[y < height])
     if doubt := why_doubtful(opinions, hull.x, hull.y, wraps=wraps):
         warnings.warn(doubt, RuntimeWarning, stacklevel=2)
     return hull
 
 
-def _path(opinions: NDArray[np.bool_]) -> NDArray[np.int64]:
-    """The x and the y of the hull of a periodic lattice, from row 0."""
-    height, columns = opinions.shape
-    words = pack(opinions)
-    start, sums = _find(words, columns, height)
-    check_memory(32 * sums.length, f"a hull of {sums.length} steps")
-    path = np.empty((sums.length, 2), np.int64)
-    _follow(words, columns, height, start, np.zeros(columns, bool), path)
-    return path.T
-
-
-def _closed_hull(opinions: NDArray[np.bool_]) -> Hull:
-    x, y = _path(opinions)
-    # Begin where the walk first arrives at its leftmost column. A straight front never does.
+def _from_the_left(x: NDArray[np.int64], y: NDArray[np.int64]) -> Hull:
+    """A closed walk, begun where it arrives at its leftmost column. A straight front never does."""
     arrivals = np.flatnonzero((x == x.min()) & (np.roll(x, 1) > x))
     first = arrivals[y[arrivals].argmin()] if len(arrivals) else 0
     return Hull(np.roll(x, -first), np.roll(y, -first))
-
-
-def _open_hull(opinions: NDArray[np.bool_]) -> Hull:
-    """Joined to its mirror image, a cluster wraps just if it touches the first and last rows."""
-    check_memory(2.5 * opinions.size, f"the hull of a map of {opinions.shape}")
-    x, y = _path(np.vstack([opinions, opinions[::-1]]))
-    return Hull(x[y < len(opinions)], y[y < len(opinions)])

@@ -11,11 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gradlib._checks import check_int
-from gradlib._inline import inlined
-from gradlib._jit import kernel
+from gradlib._jit import inlined, kernel
 from gradlib._limits import check_memory
 from gradlib._parallel import checkpoint
-from gradlib.geometry.hull import HullSums
+from gradlib.geometry.hull import HullSums, find_hull
 from gradlib.geometry.walk import (
     NO_PATH,
     ROW_STEP,
@@ -50,13 +49,15 @@ class _Walkers(NamedTuple):
 def independent_hulls(
     origin: float, g: float, *, x: range, height: int, keys: Sequence[np.uint64]
 ) -> list[HullSums | None]:
-    """`independent_hull_sums` for each key, or None where no cluster spans the columns `x`.
+    """For each key, `hull_sums` of the columns `x` of IP with ``p = origin + g x``, or None.
 
     It is fastest for a multiple of `WALKERS` keys.
     """
     height = check_int("height", height, minimum=1)
     check_memory(WALKERS * len(x), f"walks on {len(x)} columns")
     lattices = [independent_sites(origin, g, x, key) for key in keys]
+    if len(keys) == 1:
+        return [find_hull(lattices[0], len(x), height)[1]]
     batches = (lattices[i : i + WALKERS] for i in range(0, len(lattices), WALKERS))
     return [hull for batch in batches for hull in _find_together(batch, len(x), height)]
 

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gradlib._jit import kernel
+from gradlib._jit import inlined, kernel
 from gradlib.simulation.packed import Words, popcount, trailing_zeros
 
 RUN_SLOTS = 33  # a word's runs are numbered 1 to 32 at most
@@ -28,25 +28,25 @@ Labels = NDArray[np.int32]
 _ZERO, _ONE, _TOP = np.uint64(0), np.uint64(1), np.uint64(63)
 
 
-@kernel(forceinline=True)
+@inlined
 def _run_starts(word: Any) -> Any:
     return word & ~(word << _ONE)
 
 
-@kernel(forceinline=True)
+@inlined
 def _run_at(starts: Any, bit: Any) -> Any:
     """The number of the run that holds this bit."""
     return np.uint64(popcount(starts << ((_TOP - np.uint64(bit)) & _TOP)))
 
 
-@kernel(forceinline=True, _nrt=False)
+@inlined
 def _label_at(words: Words, runs: NDArray[np.uint32], line: int, site: int) -> Any:
     k, bit = np.uint64(site >> 6), np.uint64(site & 63)
     word = words[np.uint64(line), k]
     return np.uint32(runs[k, _run_at(_run_starts(word), bit)] * ((word >> bit) & _ONE))
 
 
-@kernel(forceinline=True, _nrt=False)
+@inlined
 def _root(nodes: Nodes, label: Any) -> Any:
     root = nodes[nodes[label].parent].parent
     while nodes[root].parent != root:
@@ -56,13 +56,13 @@ def _root(nodes: Nodes, label: Any) -> Any:
     return root
 
 
-@kernel(forceinline=True, _nrt=False)
+@inlined
 def _unite(nodes: Nodes, first: Any, second: Any) -> None:
     first, second = _root(nodes, first), _root(nodes, second)
     nodes[max(first, second)].parent = min(first, second)
 
 
-@kernel(forceinline=True)
+@inlined
 def _landings(word: Any, neighbour: Any) -> Any:
     """A bit for each run: its first contact with `neighbour`, or failing that the site beyond it.
 
@@ -83,7 +83,7 @@ def count_labels(words: Words, lines: tuple[int, int]) -> int:
     return labels
 
 
-@kernel(forceinline=True, _nrt=False)
+@inlined
 def _paint(word: Any, runs: NDArray[np.uint32], sites: Labels) -> None:
     starts, run = _run_starts(word), _ZERO
     for bit in range(np.uint64(len(sites))):
@@ -153,7 +153,7 @@ def scan(
     return int(np.int64(fresh)) - 1
 
 
-@kernel(forceinline=True, _nrt=False)
+@inlined
 def _root_and_turns(nodes: Nodes, turns: Labels, label: Any) -> Any:
     """A label's root, and how often the path to it goes round each axis."""
     along = across = 0

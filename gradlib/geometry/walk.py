@@ -7,8 +7,7 @@ from numba import types
 from numba.extending import overload
 from numpy.typing import NDArray
 
-from gradlib._inline import inlined
-from gradlib._jit import kernel
+from gradlib._jit import inlined, kernel
 from gradlib.simulation.streams import GOLDEN, mix
 
 # Headings run clockwise with y up: 0 is +y, 1 is +x, 2 is -y and 3 is -x.

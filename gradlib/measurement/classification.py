@@ -4,18 +4,16 @@ import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
-
-import numpy as np
 
 from gradlib._checks import check_positive
 from gradlib.analysis.estimates import Estimate, FitWarning
-from gradlib.analysis.least_squares import fit_linear
+from gradlib.analysis.least_squares import fit_log_line
 from gradlib.analysis.power_law import fit_power_law
 from gradlib.measurement.front import Front
 from gradlib.measurement.hull_statistics import HullStatistics, hull_of
-from gradlib.measurement.sampling import Job, fewest_runs, open_job, plan, work
-from gradlib.measurement.survey import survey, survey_run
+from gradlib.measurement.job import Job
+from gradlib.measurement.planning import fewest_runs, plan, work
+from gradlib.measurement.survey import survey_run
 from gradlib.simulation.models import Model, as_model
 
 #: The exponents (a, b) of each kind of front.
@@ -94,8 +92,8 @@ def classify(
         As for `measure_hull`.
     """
     model, budget = as_model(model), _BUDGET * check_positive("effort", effort)
-    with open_job(f"Classifying {model}", seed, workers, progress) as job:
-        job.bar.total = budget
+    with Job(f"Classifying {model}", seed, workers, progress) as job:
+        job.total = budget
         return judge(model, _descend(model, budget, job))
 
 
@@ -113,7 +111,7 @@ def _descend(model: Model, budget: float, job: Job) -> dict[float, HullStatistic
     for g in _GRADIENTS:
         if expected > left:
             break
-        front = job.wait_for(partial(survey, model, g, brief=True))
+        front = job.survey(model, g)
         surveyed, least = work(survey_run(front)), _work_for(front, _COARSEST)
         if (left := left - surveyed) < least:
             break
@@ -121,10 +119,8 @@ def _descend(model: Model, budget: float, job: Job) -> dict[float, HullStatistic
         precision = min(max(precision, _FINEST), _COARSEST)
         hulls[g] = hull_of(front, precision, job)
         left -= hulls[g].samples * work(plan(front, precision)[0])
-        expected, last = (
-            (surveyed + least) * max(_LEAST_GROWTH, min(least / last, _MOST_GROWTH)),
-            least,
-        )
+        growth = max(_LEAST_GROWTH, min(least / last, _MOST_GROWTH))
+        expected, last = growth * (surveyed + least), least
     return hulls
 
 
@@ -170,9 +166,7 @@ def judge(model: Model, hulls: dict[float, HullStatistics]) -> Classification:
 
 def _slope(g: Sequence[float], y: Sequence[Estimate]) -> Estimate:
     """The power of 1 / g in a straight line. A bend in the points widens its error."""
-    values, errors = np.transpose([(point.value, point.error) for point in y])
-    relative = np.maximum(errors / values, 1e-9)  # a hull that is free of chance has no error
-    return fit_linear([1.0, -np.log(g)], np.log(values), relative).coefficients[1]
+    return -fit_log_line(g, y).coefficients[1]
 
 
 def _end_of_crossover(g: Sequence[float], y: Sequence[Estimate], low: float, high: float) -> int:
@@ -189,4 +183,4 @@ def _limit(g: Sequence[float], y: Sequence[Estimate], corrections: Sequence[floa
             fit = fit_power_law(g[first:], y[first:], correction=corrections)
             if fit.p_value > _ACCEPTABLE_P_VALUE:
                 break
-    return Estimate(-fit.exponent.value, fit.exponent.error)
+    return -fit.exponent

@@ -17,10 +17,11 @@ from gradlib.analysis.distributions import (
 )
 from gradlib.analysis.estimates import Estimate
 from gradlib.geometry.clusters import cluster_table
-from gradlib.geometry.hull import NoSpanningCluster, hull_sums
+from gradlib.geometry.hull import find_hull
 from gradlib.measurement.front import BLOCK, Front, round_up
-from gradlib.measurement.sampling import FEWEST_LATTICES, FINEST, open_job, plan
-from gradlib.measurement.survey import published_threshold, survey
+from gradlib.measurement.job import Job
+from gradlib.measurement.planning import FEWEST_LATTICES, plan, rows_for
+from gradlib.measurement.survey import published_threshold
 from gradlib.measurement.window import Run, watch
 from gradlib.simulation.models import Model, as_model
 from gradlib.simulation.packed import Words
@@ -63,11 +64,9 @@ def sizes_near_front(words: Words, height: int, centre: float | None) -> NDArray
     A `centre` of None stands for the hull's mean. The result is None if the hull or one of the
     clusters comes near an edge, so that the window may have cut it.
     """
-    try:
-        hull = hull_sums(words, height)
-    except NoSpanningCluster:
+    table, hull = cluster_table(words, height), find_hull(words, len(words), height)[1]
+    if hull is None:
         return None
-    table = cluster_table(words, height)
     centre = hull.sum_x / hull.length if centre is None else centre
     first, last = math.floor(centre - hull.width) + 1, math.ceil(centre + hull.width) - 1
     counted = (table.max_x >= first) & (table.min_x <= last) & ~table.wraps_y & (first <= last)
@@ -139,12 +138,10 @@ def measure_clusters(
     """
     model, g = as_model(model), check_positive("g", g)
     precision = check_positive("precision", precision)
-    with open_job(f"Clusters of {model}, g = {g:g}", seed, workers, progress) as job:
-        front = job.wait_for(lambda: survey(model, g, brief=True))
+    with Job(f"Clusters of {model}, g = {g:g}", seed, workers, progress) as job:
+        front = job.survey(model, g)
         run = _plan(replace(front, bounded=False), precision)
         # A sample that lacks the rare large clusters has a low ratio and also a low error. So
         # the first round is sized in advance, or stopping on the error would favour such samples.
-        rows = _VARIANCE * max(front.width, 1) / min(max(precision, FINEST), 1) ** 2
-        each = run.height * run.snapshots * run.lattices
-        runs = max(FEWEST_LATTICES, int(rows / each))
+        runs = max(FEWEST_LATTICES, int(rows_for(front, _VARIANCE, precision) / run.rows))
         return job.repeat(run, _count_clusters, _pool, runs=runs, precision=precision)

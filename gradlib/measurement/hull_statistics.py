@@ -9,8 +9,8 @@ import numpy as np
 from gradlib._checks import check_positive
 from gradlib.analysis.estimates import Estimate, jackknife
 from gradlib.measurement.front import Front
-from gradlib.measurement.sampling import Job, fewest_runs, open_job, plan
-from gradlib.measurement.survey import survey
+from gradlib.measurement.job import Job
+from gradlib.measurement.planning import fewest_runs, plan
 from gradlib.measurement.window import Sums, watch_hulls
 from gradlib.simulation.models import Model, as_model
 
@@ -99,9 +99,9 @@ def measure_hull(
     workers
         The number of threads. The default is every core.
     progress
-        Show a bar on stderr once the work has taken two seconds.
+        Show a bar on a terminal or in a notebook, once the work has taken two seconds.
     """
     model, g = as_model(model), check_positive("g", g)
     precision = check_positive("precision", precision)
-    with open_job(f"{model}, g = {g:g}", seed, workers, progress) as job:
-        return hull_of(job.wait_for(lambda: survey(model, g, brief=True)), precision, job)
+    with Job(f"{model}, g = {g:g}", seed, workers, progress) as job:
+        return hull_of(job.survey(model, g), precision, job)

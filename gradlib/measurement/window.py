@@ -1,17 +1,16 @@
 """Watching a front in a window of columns, which widens whenever it proves too narrow."""
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial, reduce
 from typing import TypeVar
 
 import numpy as np
 
-from gradlib.geometry.hull import HullSums, NoSpanningCluster, hull_sums, independent_hull_sums
+from gradlib.geometry.hull import HullSums, find_hull
 from gradlib.geometry.independent import independent_hulls
 from gradlib.measurement.front import Front
-from gradlib.simulation.dynamics import NeverSettles, Strip
+from gradlib.simulation.dynamics import NeverSettles, Strip, freezing_limit
 from gradlib.simulation.packed import Words
 from gradlib.simulation.replicas import REPLICAS, Replicas
 from gradlib.simulation.streams import stream_key
@@ -22,7 +21,6 @@ Sums = tuple[int, int, int, int]  # rows, steps, sum of x and sum of x², over s
 _WALKS_PER_RELAXATION = 16  # a walk costs a few steps, and fine detail renews itself in a few
 _SPACINGS = 2, 1000  # the fewest and the most steps between walks
 _SEEDS = 1 / 32  # of the other colour in a function's start, in case one colour is absorbing
-_FREEZING_TIME = 1000  # steps, besides those that it takes to cross the lattice twice
 _BEYOND = 64  # columns past the ends of the gradient in which a front is sought
 
 
@@ -59,20 +57,23 @@ class Run:
         """Whether the engine is `Replicas`."""
         return self.lattices == REPLICAS
 
-    def holds(self, hull: HullSums, x: range) -> bool:
-        """Whether a hull keeps clear of each edge at which the window cuts the lattice short."""
-        first, last = self.front.ends
+    @property
+    def rows(self) -> int:
+        """How many rows it shows in all."""
+        return self.height * self.snapshots * self.lattices
+
+    def placed(self, hull: HullSums | None, x: range) -> HullSums | None:
+        """A hull of the columns `x`, measured from x = 0, or None if it needs a wider window."""
+        if hull is None:
+            return None
+        hull, (first, last) = hull.shifted(x[0]), self.front.ends
         left = hull.min_x >= x[0] + self.margin or x[0] <= first
         right = hull.max_x <= x[-1] - self.margin or x[-1] >= last
-        return left and right
+        return hull if left and right else None
 
     def hull(self, words: Words, x: range) -> HullSums | None:
-        """The hull of the columns `x`, or None if it needs a wider window."""
-        try:
-            hull = hull_sums(words, self.height).shifted(x[0])
-        except NoSpanningCluster:
-            return None
-        return hull if self.holds(hull, x) else None
+        """The `placed` hull of a packed lattice."""
+        return self.placed(find_hull(words, len(x), self.height)[1], x)
 
     def windows(self) -> Iterator[range]:
         """The window to try first, and then ever wider ones."""
@@ -111,7 +112,7 @@ def freeze(lattice: Strip | Replicas) -> None:
     """Run a lattice until nothing more happens, even under a rule that leaves room for chance."""
     if isinstance(lattice, Strip) and lattice.model.deterministic:
         return lattice.freeze()
-    while lattice.time < _FREEZING_TIME + 2 * (lattice.height + len(lattice.p)):
+    while lattice.time < freezing_limit(lattice.height, len(lattice.p)):
         before = lattice.words.copy()
         lattice.advance(4 + 2 * (lattice.time // 8))
         # What has not changed for a quarter of its life is very unlikely to change again.
@@ -160,25 +161,16 @@ def watch(
 
 
 def _walk_independent(run: Run, key: np.uint64) -> list[HullSums]:
-    centre, g, height = run.front.centre, run.front.g, run.height
-
-    def held(hull: HullSums | None, x: range) -> HullSums | None:
-        return hull.shifted(x[0]) if hull and run.holds(hull.shifted(x[0]), x) else None
-
-    def alone(key: np.uint64) -> HullSums:
-        windows = run.windows()
-        while True:
-            x = next(windows)
-            with suppress(NoSpanningCluster):
-                size = {"first_column": x[0], "columns": len(x), "height": height}
-                if hull := held(independent_hull_sums(centre, g, key=key, **size), x):
-                    return hull
-
-    if run.lattices == 1:
-        return [alone(key)]
-    x, keys = next(run.windows()), [stream_key(int(key), i) for i in range(run.lattices)]
-    hulls = independent_hulls(centre, g, x=x, height=height, keys=keys)
-    return [held(hull, x) or alone(key) for hull, key in zip(hulls, keys, strict=True)]
+    """The hulls of a run's lattices of IP. Those that a window cuts go on to the next."""
+    keys = [key] if run.lattices == 1 else [stream_key(int(key), i) for i in range(run.lattices)]
+    front, windows, found = run.front, run.windows(), dict[np.uint64, HullSums]()
+    while lacking := [key for key in keys if key not in found]:
+        x = next(windows)
+        hulls = independent_hulls(front.centre, front.g, x=x, height=run.height, keys=lacking)
+        for key, hull in zip(lacking, hulls, strict=True):
+            if placed := run.placed(hull, x):
+                found[key] = placed
+    return [found[key] for key in keys]
 
 
 def watch_hulls(run: Run, key: np.uint64) -> list[Sums]:

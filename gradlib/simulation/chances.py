@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gradlib._inline import inlined
+from gradlib._jit import inlined
 from gradlib.simulation.lanes import LANES, any_set, lane, lane_numbers, load
 from gradlib.simulation.streams import GOLDEN, mix
 

@@ -29,6 +29,11 @@ def strip_bytes(height: int, columns: float) -> float:
     return (columns + 2) * (3 * 8 * stride_for(height) + 256)
 
 
+def freezing_limit(height: int, columns: int) -> int:
+    """The steps that a function is given to freeze: time to cross the lattice twice, and more."""
+    return 1000 + 2 * (height + columns)
+
+
 class Strip:
     """A lattice of `height` rows, periodic in y, with one column for each entry of `p`.
 
@@ -120,21 +125,20 @@ class Strip:
             self._run(self._law, time=self.time + 1, steps=steps)
         self.time += steps
 
-    def freeze(self, limit: int | None = None) -> None:
+    def freeze(self) -> None:
         """Run a deterministic model to its steady state.
 
         Under synchronous updates that is the first even step whose state equals that of two
         steps before. Under sequential updates it is a fixed point of the rule. The built-in
         rules are symmetric threshold rules, so they always get there. A function may not, and
-        raises `NeverSettles` after `limit` steps: by default, time to cross the lattice twice.
+        raises `NeverSettles` at the `freezing_limit`.
         """
         if not self.model.deterministic:
             raise ValueError(
                 f"only a model with q = 1 and no chance in its rule freezes, got {self.model}"
             )
-        if limit is None:
-            limit = MAX_TIME if self.model.built_in else 1000 + 2 * (self.height + len(self.p))
-        end, sequential = self.time + check_int("limit", limit), self.model.update == "sequential"
+        limit = MAX_TIME if self.model.built_in else freezing_limit(self.height, len(self.p))
+        end, sequential = self.time + limit, self.model.update == "sequential"
         if sequential:
             law = self._synchronous_law(self.p)
         else:

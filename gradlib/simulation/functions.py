@@ -10,12 +10,14 @@ import re
 from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
 from numbers import Number, Real
-from types import CellType, CodeType, FunctionType, MethodType, ModuleType
+from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
 from numba import cloudpickle
 from numpy.typing import NDArray
+
+from gradlib._fingerprint import names_in, read_by
 
 Function = Callable[[bool, int, float], float]
 
@@ -138,17 +140,10 @@ def _parts(value: Any) -> list[Any]:
     if isinstance(value, FunctionType):
         if "site-packages" in value.__code__.co_filename:  # libraries keep caches in globals
             return [value.__code__, value.__defaults__]
-        names = _names(value.__code__)
-        read = [value.__globals__[name] for name in names if name in value.__globals__]
-        read += [cell.cell_contents for cell in value.__closure__ or () if cell != CellType()]
+        names, read = names_in(value.__code__), read_by(value)
         holders = [vars(item) for item in read if isinstance(item, ModuleType | type)]
         read += [holder[name] for holder in holders for name in names if name in holder]
         return [value.__code__, value.__defaults__, value.__kwdefaults__, *read]
     if isinstance(value, ModuleType | type):
         return []
     return [getattr(value, "__dict__", None), vars(type(value)).get("__call__")]
-
-
-def _names(code: CodeType) -> list[str]:
-    inner = (constant for constant in code.co_consts if isinstance(constant, CodeType))
-    return [*code.co_names, *(name for constant in inner for name in _names(constant))]

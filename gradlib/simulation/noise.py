@@ -17,8 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gradlib._inline import inlined
-from gradlib._jit import kernel
+from gradlib._jit import inlined, kernel
 from gradlib.simulation.lanes import (
     LANES,
     aligned_zeros,

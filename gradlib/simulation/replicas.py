@@ -12,8 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gradlib._checks import check_choice, check_int
-from gradlib._inline import inlined
-from gradlib._jit import kernel
+from gradlib._jit import inlined, kernel
 from gradlib._limits import check_memory
 from gradlib._parallel import checkpoint
 from gradlib.simulation.chances import PLACES, Digits, binary_digits, digit_at, draw_word
@@ -26,7 +25,6 @@ from gradlib.simulation.sequential import BATCH, pick_sites
 from gradlib.simulation.streams import GOLDEN, mix
 
 REPLICAS = 64
-GROUPS = 8  # measurements are summed over this many equal groups of replicas
 
 _SITES_PER_CHUNK = 2**21
 _MOST_SITES = 2**25  # so that one sweep is never a long wait
@@ -56,19 +54,7 @@ class _BufferedRule(NamedTuple):
 class Replicas:
     """64 lattices of `height` rows, periodic in y, with one column for each entry of `p`.
 
-    Parameters
-    ----------
-    model
-        A `Model` or its name.
-    p
-        Each column's probability of drawing black.
-    key
-        From `stream_key`.
-    start
-        ``"random"`` draws every site from `p`. ``"white"`` and ``"black"`` are uniform, and
-        ``"step"`` is black in the right half.
-    periodic_x
-        Make tori. Otherwise it is white beyond the first column and black beyond the last.
+    The arguments are those of `Strip`, but that the start ``"step"`` is black in the right half.
     """
 
     def __init__(

@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gradlib._inline import inlined
-from gradlib._jit import kernel
+from gradlib._jit import inlined, kernel
 from gradlib.simulation.chances import PLACES, Digits, draw
 from gradlib.simulation.lanes import LANES, lane_numbers, load, store
 from gradlib.simulation.noise import (

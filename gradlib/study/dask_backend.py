@@ -9,8 +9,8 @@ from contextlib import AbstractContextManager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
+from gradlib._progress import Progress, duration, log
 from gradlib.simulation.models import as_model
-from gradlib.study.progress import Progress, duration, log
 from gradlib.study.tasks import (
     EXPERIMENTS,
     Record,
@@ -135,7 +135,7 @@ class _Watch:
         self._next_check = now + 0.5
         if self._has_workers():
             self._had_workers, self._since, self._next_notice = True, now, 0
-            self._progress.show()
+            self._progress.advance()
             return
         limit = self._wait or (_NEXT_WORKER_SECONDS if self._had_workers else _FIRST_WORKER_SECONDS)
         state = "every worker is gone or paused" if self._had_workers else "no worker has joined"

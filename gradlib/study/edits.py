@@ -45,8 +45,7 @@ def check_for_edits(folder: Path, names: set[str]) -> None:
     path, known = folder / "experiments.json", {}
     with suppress(OSError, ValueError, TypeError):
         known = dict(json.loads(path.read_bytes()))
-    records = read_records(store.record_files(folder))[0]
-    stored = {r.experiment for file in records.values() for r in file if r.is_current}
+    stored = {r.experiment for r in read_records(store.record_files(folder))[0] if r.is_current}
     for name in sorted(names):
         function, version = EXPERIMENTS[name]
         outline = list(_outline(function, function.__module__, set()))

@@ -89,13 +89,12 @@ def read_lines(path: Path) -> list[str]:
     return text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
 
 
-def read_records(paths: Iterable[Path]) -> tuple[dict[Path, list[Record]], list[Damage]]:
-    """The sound records of each file, and the damaged lines.
+def read_records(paths: Iterable[Path]) -> tuple[list[Record], list[Damage]]:
+    """The sound records of these files, and the damaged lines.
 
     Two results for one task cannot both be right, so both count as damaged.
     """
-    paths = list(paths)
-    damaged = []
+    sound, damaged = [], []
     copies: dict[object, list[tuple[Path, int, Record]]] = {}
     for path in paths:
         for number, line in enumerate(read_lines(path), start=1):
@@ -113,12 +112,11 @@ def read_records(paths: Iterable[Path]) -> tuple[dict[Path, list[Record]], list[
             else:
                 key = record.key, record.version
                 copies.setdefault(key, []).append((path, number, record))
-    sound: dict[Path, list[Record]] = {path: [] for path in paths}
     for group in copies.values():
         agree = all(record == group[0][2] for _, _, record in group[1:])
         for path, number, record in group:
             if agree:
-                sound[path].append(record)
+                sound.append(record)
             else:
                 reason = "another line holds a different result for the same task"
                 damaged.append(Damage(path, number, reason, encode([record]).decode().strip()))

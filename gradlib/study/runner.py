@@ -10,11 +10,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from gradlib._checks import check_int, check_positive
-from gradlib._parallel import thread_map
+from gradlib._checks import check_positive
+from gradlib._parallel import check_workers, thread_map
+from gradlib._progress import Progress, log
 from gradlib.study import dask_backend, store
 from gradlib.study.edits import check_for_edits
-from gradlib.study.progress import Progress, log
 from gradlib.study.records import encode
 from gradlib.study.tasks import (
     Record,
@@ -44,9 +44,9 @@ def attempt(task: Task) -> Record | Exception:
         return error
 
 
-def _on_threads(workers: int | None, tasks: list[Task], progress: Progress) -> Outcomes:
+def _on_threads(workers: int, tasks: list[Task], progress: Progress) -> Outcomes:
     before = global_random_state(), random.getstate()
-    yield from thread_map(attempt, tasks, workers, heartbeat=progress.show)
+    yield from thread_map(attempt, tasks, workers, heartbeat=progress.advance)
     if (global_random_state(), random.getstate()) != before:
         warn_of_global_randomness(tasks)
 
@@ -54,7 +54,7 @@ def _on_threads(workers: int | None, tasks: list[Task], progress: Progress) -> O
 @contextmanager
 def open_backend(workers: int | None, scheduler: Any, wait: float | None) -> Iterator[Backend]:
     """This machine's cores, or a scheduler's workers."""
-    workers = None if workers is None else check_int("workers", workers, minimum=1)
+    workers = check_workers(workers)
     wait = None if wait is None else check_positive("wait", wait)
     if scheduler is None:
         yield partial(_on_threads, workers)
@@ -66,6 +66,20 @@ def open_backend(workers: int | None, scheduler: Any, wait: float | None) -> Ite
 def _mixed_order(task: Task) -> bytes:
     """With the kinds of task mixed, the pace so far is a fair guide to the time left."""
     return hashlib.sha256(repr(task.key).encode()).digest()
+
+
+def _outcomes(tasks: list[Task], backend: Backend, verbose: bool, listed: int = 0) -> Outcomes:
+    """The backend's outcomes, with progress in planned cost. The first `listed` errors are told."""
+    with (
+        Progress(sum(t.cost for t in tasks), f"0/{len(tasks)} tasks", verbose, logged=True) as line,
+        closing(backend(tasks, line)) as outcomes,
+    ):
+        for finished, (task, outcome) in enumerate(outcomes, start=1):
+            if verbose and isinstance(outcome, Exception) and (listed := listed - 1) >= 0:
+                line.log(f"failed: {task}: {type(outcome).__name__}: {outcome}")
+            yield task, outcome
+            line.title = f"{finished}/{len(tasks)} tasks"
+            line.advance(task.cost)
 
 
 def run_plans(
@@ -83,7 +97,7 @@ def run_plans(
     stored, records = {}, {}
     lacking: dict[Task, list[str]] = {}  # two topics may plan the same task
     for topic, tasks in plans.items():
-        stored[topic] = store.resume_topic(folder, topic, None if keep_others else set(tasks), log)
+        stored[topic] = store.resume_topic(folder, topic, None if keep_others else set(tasks))
         found = {record.task: record for record in stored[topic]}
         for task in tasks:
             if task in found:
@@ -96,19 +110,16 @@ def run_plans(
 
     failures: dict[Task, Exception] = {}
     if tasks := sorted(lacking, key=_mixed_order):
-        with Progress(tasks, verbose) as progress, closing(backend(tasks, progress)) as outcomes:
+        with closing(_outcomes(tasks, backend, verbose, store.MOST_LISTED)) as outcomes:
             for task, outcome in outcomes:
                 if isinstance(outcome, Exception):
                     failures[task] = outcome
                     traceback.clear_frames(outcome.__traceback__)  # or it would keep its lattices
-                    if verbose and len(failures) <= store.MOST_LISTED:
-                        progress.log(f"failed: {task}: {type(outcome).__name__}: {outcome}")
                 else:
                     records[task] = outcome
                     for topic in lacking[task]:
                         store.append(store.record_file(folder, topic, outcome), encode([outcome]))
                         stored[topic].append(outcome)
-                progress.finish(task)
         for topic in plans:
             store.write_topic(folder, topic, stored[topic])
     return records, failures
@@ -161,7 +172,7 @@ def compute(
         if folder is None:
             return _in_memory(sorted(distinct, key=lambda task: -task.cost), backend, progress)
         path = store.make_folder("folder", folder)
-        with store.locked(path, log):
+        with store.locked(path):
             check_for_edits(path, {task.experiment for task in distinct})
             records, failures = run_plans(
                 {_OWN_TOPIC: distinct}, path, backend, keep_others=True, verbose=progress
@@ -174,11 +185,10 @@ def compute(
 
 def _in_memory(tasks: list[Task], backend: Backend, verbose: bool) -> Results:
     records = []
-    with Progress(tasks, verbose) as progress, closing(backend(tasks, progress)) as outcomes:
+    with closing(_outcomes(tasks, backend, verbose)) as outcomes:
         for task, outcome in outcomes:
             if isinstance(outcome, Exception):
                 outcome.add_note(f"In {task}.")
                 raise outcome
             records.append(outcome)
-            progress.finish(task)
     return Results(records)

@@ -6,16 +6,16 @@ import re
 import sys
 import time
 import warnings
-from collections.abc import Callable, Container, Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from gradlib._progress import log
 from gradlib._released import default_archive
 from gradlib.study.records import encode, read_lines, read_records
 from gradlib.study.tasks import EXPERIMENTS, Record, Results, Task
 
 Folder = str | os.PathLike[str]
-Log = Callable[[str], None]
 
 MOST_LISTED = 10  # of damaged lines or failed tasks
 
@@ -61,11 +61,6 @@ def record_files(folder: Path, topic: str = "*") -> list[Path]:
     return sorted((folder / "records").glob(f"{topic}/[!.]*.jsonl"))
 
 
-def stored_topics(folder: Path) -> set[str]:
-    """The topics that have records in a results folder."""
-    return {path.parent.name for path in record_files(folder)}
-
-
 def load_results(folder: Folder | None = None) -> Results:
     """Read stored results.
 
@@ -83,8 +78,7 @@ def load_results(folder: Folder | None = None) -> Results:
         records from a later version of their experiment.
     """
     path = find_folder(folder)
-    sound, damaged = read_records(record_files(path))
-    records = [record for file in sound.values() for record in file]
+    records, damaged = read_records(record_files(path))
     if not records:
         problem = (
             f"all are damaged, the first at {damaged[0]}" if damaged else "its files are empty"
@@ -154,18 +148,15 @@ def _add_lines(path: Path, lines: list[str]) -> None:
         replace(path, "".join(f"{line}\n" for line in merged if line).encode())
 
 
-def resume_topic(
-    folder: Path, topic: str, planned: Container[Task] | None, log: Log
-) -> list[Record]:
+def resume_topic(folder: Path, topic: str, planned: Container[Task] | None) -> list[Record]:
     """Leave in a topic's files only sound, current records, and return them.
 
     Given a plan, only its tasks stay. The rest is set aside and never deleted, and what an earlier
     run set aside comes back if wanted.
     """
     aside = folder / "set-aside" / f"{topic}.jsonl"
-    sound, damaged = read_records(record_files(folder, topic))
-    stored = [record for file in sound.values() for record in file]
-    spare = read_records([aside])[0][aside] if aside.exists() else []
+    stored, damaged = read_records(record_files(folder, topic))
+    spare = read_records([aside])[0] if aside.exists() else []
     kept = {
         (record.key, record.version): record
         for record in [r for r in spare if r.experiment in EXPERIMENTS] + stored
@@ -189,20 +180,6 @@ def resume_topic(
     return list(kept.values())
 
 
-def pack(plans: dict[str, list[Task]], source: Path, target: Path) -> None:
-    """Copy exactly the planned records of each topic from one results folder into another."""
-    sound, _ = read_records(record_files(source))
-    found = {r.task: r for file in sound.values() for r in file if r.is_current}
-    for topic, tasks in plans.items():
-        if missing := [task for task in tasks if task not in found]:
-            raise ValueError(
-                f"{source} lacks {len(missing)} of the {len(tasks)} tasks of {topic!r}, such as "
-                f"{missing[0]}: run `gradlib reproduce` on it first"
-            )
-    for topic, tasks in plans.items():
-        write_topic(target, topic, (found[task] for task in tasks))
-
-
 def _try_lock(descriptor: int) -> None:
     if sys.platform == "win32":
         import msvcrt
@@ -215,7 +192,7 @@ def _try_lock(descriptor: int) -> None:
 
 
 @contextmanager
-def locked(folder: Path, log: Log) -> Iterator[None]:
+def locked(folder: Path) -> Iterator[None]:
     """Be the only run that writes to a folder. The system frees the lock however a run ends."""
     with (folder / ".lock").open("ab") as file:
         waiting = False

@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import Any
 
-from gradlib._parallel import progress_bar, thread_map
+from gradlib._parallel import thread_map
+from gradlib._progress import Progress
 from gradlib.study.runner import attempt
 from gradlib.study.tasks import EXPERIMENTS, Record
 
@@ -87,13 +88,13 @@ def verify(
         left = deadline - time.monotonic()
         if left < 0:
             raise _OutOfTime
-        bar.update(seconds - left - bar.n)
+        bar.advance(seconds - left - bar.done)
 
     order = _random_order(usable, seconds, seed)
     with (
-        progress_bar(seconds, "verifying", progress) as bar,
+        Progress(seconds, "verifying", progress) as bar,
         suppress(_OutOfTime),
-        closing(thread_map(recompute, order, workers, heartbeat=heartbeat)) as answers,  # type: ignore[type-var]
+        closing(thread_map(recompute, order, workers, heartbeat=heartbeat)) as answers,
     ):
         for record, fresh in answers:
             if fresh is not None:

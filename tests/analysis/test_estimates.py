@@ -137,3 +137,7 @@ def test_a_format_never_shows_another_number(spec, text):
 def test_formats_that_would_change_the_number_are_refused(spec):
     with pytest.raises(ValueError, match="takes formats such as"):
         format(gl.Estimate(0.5714, 0.0012), spec)
+
+
+def test_minus_an_estimate_keeps_its_error():
+    assert -gl.Estimate(0.5, 0.1) == gl.Estimate(-0.5, 0.1)

@@ -9,7 +9,7 @@ import numpy as np
 from timing import best_rates
 
 from gradlib._parallel import thread_map
-from gradlib.geometry.hull import hull_sums, independent_hull_sums
+from gradlib.geometry.hull import hull_sums
 from gradlib.geometry.independent import WALKERS, independent_hulls
 from gradlib.simulation.dynamics import Strip
 from gradlib.simulation.models import Model
@@ -126,11 +126,10 @@ def walkers():
     g, origin, x, height = 1e-5, 0.592746, range(-1800, 1800), 8192
     keys = np.arange(WALKERS, dtype=np.uint64)
     strip = Strip("IP", origin + g * np.array(x), height=height, key=1)
-    window = {"first_column": x[0], "columns": len(x), "height": height}
     walks = {
         "a stored lattice": lambda: [hull_sums(strip.words, height)],
         "IP with no lattice": lambda: [
-            independent_hull_sums(origin, g, key=k, **window) for k in keys
+            independent_hulls(origin, g, x=x, height=height, keys=[k])[0] for k in keys
         ],
         "IP, eight in step": lambda: independent_hulls(origin, g, x=x, height=height, keys=keys),
     }

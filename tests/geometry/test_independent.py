@@ -4,16 +4,7 @@ import numpy as np
 import pytest
 
 from gradlib.geometry import independent
-from gradlib.geometry.hull import NoSpanningCluster, independent_hull_sums
 from gradlib.geometry.independent import independent_hulls
-
-
-def alone(g, x, height, key):
-    try:
-        window = {"first_column": x[0], "columns": len(x), "height": height}
-        return independent_hull_sums(0.5927, g, key=key, **window)
-    except NoSpanningCluster:
-        return None
 
 
 @pytest.mark.parametrize(
@@ -30,6 +21,6 @@ def alone(g, x, height, key):
 def test_walks_in_step_are_the_walks_alone(monkeypatch, g, x, height, chunk):
     monkeypatch.setattr(independent, "_STEPS_PER_CHUNK", chunk)
     keys = [np.uint64(2**63 - 9 + index) for index in range(19)]
-    expected = [alone(g, x, height, key) for key in keys]
+    expected = [independent_hulls(0.5927, g, x=x, height=height, keys=[key])[0] for key in keys]
     assert independent_hulls(0.5927, g, x=x, height=height, keys=keys) == expected
     assert any(expected) and (None in expected or x.stop != 35)

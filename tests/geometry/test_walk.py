@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 import gradlib as gl
 import naive
 from gradlib.geometry import hull as hull_module
-from gradlib.geometry.hull import hull_sums, independent_hull_sums
+from gradlib.geometry.hull import hull_sums
+from gradlib.geometry.independent import independent_hulls
 from gradlib.simulation.packed import pack
 
 pytestmark = pytest.mark.filterwarnings("ignore:the hull")  # most of these lattices are tiny
@@ -87,7 +88,5 @@ def test_long_perimeters_and_chunks(monkeypatch):
 def test_the_lattice_free_walk_sees_the_same_hull_as_a_stored_lattice(key, height):
     x = range(-30, 22)
     expected = np.array(naive.hull(naive.independent_sites(0.59, 0.02, x, height, key)))[:, 0]
-    sums = independent_hull_sums(
-        0.59, 0.02, first_column=x[0], columns=len(x), height=height, key=key
-    )
+    [sums] = independent_hulls(0.59, 0.02, x=x, height=height, keys=[key])
     assert sums[:3] == (len(expected), expected.sum(), (expected**2).sum())

@@ -9,7 +9,7 @@ import pytest
 import gradlib as gl
 import naive
 from gradlib.measurement.hull_statistics import pool_samples
-from gradlib.measurement.sampling import plan
+from gradlib.measurement.planning import plan
 from gradlib.measurement.survey import survey
 from gradlib.measurement.window import sample_hull, watch_hulls
 from gradlib.simulation.streams import stream_key

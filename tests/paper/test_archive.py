@@ -31,18 +31,18 @@ def rows(results):
 @pytest.mark.parametrize("topic", presets.TOPICS)
 def test_the_archive_is_exactly_the_paper_preset(topic):
     planned = presets.plan("paper", topic)
-    sound, damaged = read_records(store.record_files(ARCHIVE, topic))
-    records = [record for file in sound.values() for record in file]
+    paths = store.record_files(ARCHIVE, topic)
+    records, damaged = read_records(paths)
     assert not damaged
     assert sorted(record.task.key for record in records) == sorted(task.key for task in planned)
     assert all(record.is_current for record in records)
-    assert all(path.read_bytes() == encode(file) for path, file in sound.items())
+    assert b"".join(path.read_bytes() for path in paths) == encode(records)
 
 
 def test_the_archive_is_small_and_holds_nothing_else():
     files = sorted(path for path in ARCHIVE.rglob("*") if path.is_file())
     assert files == store.record_files(ARCHIVE)
-    assert store.stored_topics(ARCHIVE) == set(presets.TOPICS)
+    assert {path.parent.name for path in files} == set(presets.TOPICS)
     assert sum(path.stat().st_size for path in files) <= 8_000_000
 
 

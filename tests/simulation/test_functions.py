@@ -171,8 +171,8 @@ def test_what_can_freeze():
     assert life.deterministic and not Replicas(life, [0.5], height=4, key=1).settled()
     with pytest.raises(NeverSettles, match="never settles"):
         Strip(life, [0.5] * 4, height=4, key=1).freeze()
-    with pytest.raises(NeverSettles, match="after 50 steps"):
-        Strip(gl.Model(lambda own, n, p: (n + own) % 2), [0.5] * 30, height=37, key=1).freeze(50)
+    with pytest.raises(NeverSettles, match="after 1134 steps"):
+        Strip(gl.Model(lambda own, n, p: (n + own) % 2), [0.5] * 30, height=37, key=1).freeze()
     with pytest.raises(ValueError, match="no chance"):
         Strip(gl.Model(lambda own, n, p: n / 4), [0.5], height=4, key=1).freeze()
 

@@ -10,7 +10,7 @@ import pytest
 import gradpaper
 import toy_study as toy
 from gradlib import cli
-from gradlib.study import Task, compute, load_results, progress, store
+from gradlib.study import compute, load_results, store
 from gradlib.study.tasks import EXPERIMENTS, Experiment
 from gradpaper import presets, report
 
@@ -61,7 +61,7 @@ def test_a_second_run_computes_nothing(run, out):
 
 def test_only_leaves_other_topics_alone(run, out):
     run("--only", "dice")
-    assert store.stored_topics(out) == {"dice"}
+    assert {path.parent.name for path in store.record_files(out)} == {"dice"}
     run("--only", "coins")
     assert_clean(out)
 
@@ -225,13 +225,3 @@ def test_pack_takes_exactly_the_plan_one_topic_at_a_time(run, out, tmp_path, mon
     for topic in toy.TOPICS:
         assert cli.main(["pack", "--results", str(out), "--only", topic]) == 0
     assert_clean(archive)
-
-
-def test_the_time_left_weighs_tasks_by_their_cost(monkeypatch, capsys):
-    clock = [0]
-    monkeypatch.setattr(progress, "time", type("Clock", (), {"monotonic": lambda: clock[0]}))
-    tasks = [Task("rolls", {}, seed, cost) for seed, cost in enumerate([1, 3])]
-    meter = progress.Progress(tasks)
-    clock[0] = 60
-    meter.finish(tasks[0])
-    assert capsys.readouterr().err == " 25%  1/2 tasks, 1 min 00 s gone, about 3 min 00 s left\n"

@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 
 from gradlib.analysis.collapse import Curve
 from gradlib.analysis.distributions import SizeDistribution
-from gradlib.analysis.estimates import Estimate
+from gradlib.analysis.estimates import Estimate, values_and_errors
+from gradlib.analysis.least_squares import fit_log_line
 from gradlib.analysis.power_law import local_slopes
 from gradlib.display.style import PALETTE, model_style, plot_points
 from gradpaper.clusters import squares
@@ -23,8 +24,9 @@ from gradpaper.clusters.exponents import (
     LENGTH_SCALE,
     SIZE_EXPONENT,
 )
-from gradpaper.clusters.sizes import straight_line, straight_part
+from gradpaper.clusters.sizes import straight_part
 from gradpaper.clusters.tori import WRAPS_BOTH
+from gradpaper.drawing import scientific
 from gradpaper.evidence import scaled
 
 Series = tuple[Any, Sequence[Estimate]]
@@ -51,12 +53,6 @@ def exponent_name(exponent: float) -> str:
 def _shade(value: float, lightest: float, darkest: float) -> Any:
     """A colour that is the same for this value in every panel, so that they can share a legend."""
     return mpl.colormaps["viridis"](0.92 * np.log(value / darkest) / np.log(lightest / darkest))
-
-
-def scientific(g: float) -> str:
-    """A gradient of one digit, as TeX."""
-    digit, power = f"{g:.0e}".split("e")
-    return f"${digit} \\times 10^{{{int(power)}}}$".replace("1 \\times ", "")
 
 
 def plot_largest_collapse(ax: Axes, curves: Sequence[Curve], d_f: float, c: float) -> None:
@@ -144,7 +140,7 @@ def plot_size_collapse(
     for g, found in sorted(distributions.items(), reverse=True):
         colour = _shade(g, 5e-3, 5e-6)
         kept = found.s >= smallest
-        s, (p, error) = found.s[kept], np.array([(p.value, p.error) for p in found.p])[kept].T
+        s, (p, error) = found.s[kept], values_and_errors(found.p)[:, kept]
         style: dict[str, Any] = {"color": colour, "markersize": 2.2, "linewidth": 0.8}
         ax.errorbar(
             s * g**kappa, p * s**tau, error * s**tau, fmt="o-", label=scientific(g), **style
@@ -186,7 +182,7 @@ def plot_straight_line(
     for model, distribution in found.items():
         plot_points(left, distribution.s, distribution.p, model=model, markersize=2.5)
         s, p = straight_part(distribution, g)
-        height, slope = (each.value for each in straight_line(s, p).coefficients)
+        height, slope = (each.value for each in fit_log_line(s, p).coefficients)
         colour = model_style(model)["color"]
         left.plot(distribution.s, np.exp(height) * distribution.s**slope, color=colour, lw=0.8)
         right.plot(s[[0, -1]], [-slope, -slope], color=colour, lw=1)

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gradlib._checks import Floats
 from gradlib.analysis.distributions import SizeDistribution, moment_ratio, pool_histograms
 from gradlib.analysis.estimates import Estimate, jackknife
-from gradlib.analysis.least_squares import Floats, LinearFit, fit_linear
+from gradlib.analysis.least_squares import fit_log_line
 from gradlib.simulation.models import Model
 from gradlib.study.tasks import Record, Results
 from gradpaper.calibration import calibrated_power
@@ -44,12 +45,6 @@ def size_distributions(results: Results, model: str) -> dict[float, SizeDistribu
     return {g: size_distribution(results, model, g) for g in gradients(results, model)}
 
 
-def straight_line(x: ArrayLike, estimates: Sequence[Estimate]) -> LinearFit:
-    """A straight line through all the points, on logarithmic axes."""
-    values, errors = np.array([(point.value, point.error) for point in estimates]).T
-    return fit_linear([1.0, np.log(x)], np.log(values), errors / values)
-
-
 def straight_part(found: SizeDistribution, g: float) -> tuple[Floats, list[Estimate]]:
     """The sizes between the lattice scale and the cutoff, where p_cs looks like a power law."""
     kept = np.flatnonzero((found.s > 30) & (found.s < 0.3 * g**-CUTOFF_EXPONENT))
@@ -57,9 +52,8 @@ def straight_part(found: SizeDistribution, g: float) -> tuple[Floats, list[Estim
 
 
 def apparent_exponent(x: ArrayLike, estimates: Sequence[Estimate]) -> Estimate:
-    """Minus the slope of `straight_line`, with its statistical error only."""
-    slope = straight_line(x, estimates).coefficients[1]
-    return Estimate(-slope.value, slope.error)
+    """Minus the slope of a straight line on logarithmic axes, with its statistical error only."""
+    return -fit_log_line(x, estimates).coefficients[1]
 
 
 def moment_ratios(results: Results, model: str, n: int) -> tuple[list[float], list[Estimate]]:
@@ -76,14 +70,14 @@ def stored_ratio(results: Results, model: Model | str, g: float) -> Estimate | N
 
 def cutoff_exponent(results: Results, model: str, n: int) -> Estimate:
     """The power of 1 / g with which the moment ratio of order n grows: 13/12 in percolation."""
-    return calibrated_power(*moment_ratios(results, model, n), FRACTAL_CORRECTIONS, guarded=True)
+    return -calibrated_power(*moment_ratios(results, model, n), FRACTAL_CORRECTIONS, guarded=True)
 
 
 def late_growth(results: Results, model: str, n: int) -> Estimate:
     """The same power as a straight line through the gentlest decade of g, for a flat curve."""
     g, ratios = moment_ratios(results, model, n)
     kept = sum(each <= 10.001 * g[0] for each in g)
-    if kept < 3 or straight_line(g[:kept], ratios[:kept]).p_value < REJECTED_BELOW:
+    if kept < 3 or fit_log_line(g[:kept], ratios[:kept]).p_value < REJECTED_BELOW:
         return UNKNOWN
     return apparent_exponent(g[:kept], ratios[:kept])
 
@@ -113,4 +107,4 @@ def size_exponent(results: Results, model: str) -> Estimate:
     The fitted power is near 0, so the cutoff's own error does not matter.
     """
     power = calibrated_power(*tail_weights(results, model), TAIL_CORRECTIONS, limit="infinity")
-    return Estimate(2 + power.value, power.error)
+    return Estimate(2 - power.value, power.error)

@@ -19,11 +19,10 @@ from gradlib.analysis.collapse import (
     fit_collapse,
 )
 from gradlib.analysis.estimates import Estimate, FitWarning
-from gradlib.analysis.power_law import fit_power_law
 from gradlib.simulation.models import PAPER_MODELS, THE_FOUR
 from gradlib.study.tasks import Results
 from gradpaper.clusters.exponents import FRACTAL_DIMENSION, IPT_DIMENSION, LENGTH_SCALE
-from gradpaper.evidence import REJECTED_BELOW, UNKNOWN, NoEvidence
+from gradpaper.evidence import REJECTED_BELOW, UNKNOWN, NoEvidence, with_shift
 
 # The open sides of a square change s_max by a share of order 1 / L.
 EDGE_CORRECTION = 1.0
@@ -63,13 +62,10 @@ def largest_curves(results: Results, model: str) -> list[Curve]:
     """s_max against g > 0: one curve for each L, which is its `scale`."""
     curves = []
     for size in results.values("largest-cluster", "size", model=model):
-        if g := [
-            g for g in results.values("largest-cluster", "g", model=model, size=size) if g > 0
-        ]:
+        gradients = results.values("largest-cluster", "g", model=model, size=size)
+        if g := [each for each in gradients if each > 0]:
             points = [largest_at(results, model, size, each) for each in g]
-            curves.append(
-                Curve(size, np.array(g), *np.array([(p.value, p.error) for p in points]).T)
-            )
+            curves.append(Curve(size, g, points))
     return curves
 
 
@@ -77,12 +73,6 @@ def largest_without_gradient(results: Results, model: str) -> tuple[list[int], l
     """Each L, and s_max there at g = 0."""
     sizes = results.values("largest-cluster", "size", model=model, g=0.0)
     return sizes, [largest_at(results, model, size, 0.0) for size in sizes]
-
-
-def plateau_dimension(results: Results, model: str) -> Estimate:
-    """d_f from the lattices with no gradient, which needs no guess about the length scale."""
-    sizes, largest = largest_without_gradient(results, model)
-    return fit_power_law(sizes, largest, correction=EDGE_CORRECTION, limit="infinity").exponent
 
 
 def _bulk_term(model: str) -> Term | None:
@@ -178,10 +168,7 @@ def _with_variants(
         _fit(sorted(curves, key=lambda curve: curve.scale)[1:], model, **options),
         *(_fit(curves, model, correction=EDGE_CORRECTION * k, **options) for k in (1 / 1.5, 1.5)),
     ]
-    d_f, c = (
-        _widened(found, max(abs(other.value - found.value) for other in others))
-        for found, *others in zip(*map(_exponents, [best, *variants]), strict=True)
-    )
+    d_f, c = map(with_shift, *map(_exponents, [best, *variants]))
     return d_f, c
 
 

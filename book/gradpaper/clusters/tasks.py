@@ -6,12 +6,12 @@ from typing import Any
 
 from gradlib._checks import check_choice, check_int, check_positive, check_probability
 from gradlib.simulation.models import PAPER_MODELS, PUBLISHED_THRESHOLDS, THE_FOUR, Model, as_model
-from gradlib.study.tasks import SEEDS, Task
+from gradlib.study.tasks import Task
 from gradpaper.clusters import invasion  # noqa: F401  (registers its experiment)
 from gradpaper.clusters.experiments import MARGIN
 from gradpaper.clusters.squares import FITTED_RANGE
 from gradpaper.clusters.torus_experiment import BLOCKS
-from gradpaper.evidence import confirmation_seeds, repeat
+from gradpaper.evidence import confirmation_seeds, first_seed, repeat
 
 # Where each lattice is centred. The paper gives no threshold for UR0.8: its centre comes from a
 # trial run, and is 2e-5 above the one that we measure: under 1% of the narrowest stripe.
@@ -212,14 +212,14 @@ def square_round(seed: int) -> list[Task]:
 
 def plan(preset: str) -> list[Task]:
     """Every task of the two cluster chapters."""
-    paper = check_choice("preset", preset, ("quick", "paper")) == "paper"
+    first, paper = first_seed(preset), preset == "paper"
     tasks: list[Task] = []
     for model in PAPER_MODELS:
         # MV1's first seeds helped to choose the form of the fits, so its verdicts use others.
-        seed = SEEDS[preset] + 1000 * (model == "MV1")
+        seed = first + 1000 * (model == "MV1")
         tasks += [*_plan_squares(model, paper, seed), *_plan_counts(model, paper, seed)]
     if not paper:
-        return tasks + torus_round(SEEDS[preset], effort=0.01, largest=256)
+        return tasks + torus_round(first, effort=0.01, largest=256)
     for index, seed in enumerate(confirmation_seeds(_COUNT_ROUNDS + _TAIL_ROUNDS)):
         tasks += count_round(seed, _MORE_COUNTS if index < _COUNT_ROUNDS else _TAIL_COUNTS)
     for seed in confirmation_seeds(_TORUS_ROUNDS):

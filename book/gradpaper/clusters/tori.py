@@ -5,13 +5,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gradlib.analysis.estimates import Estimate
-from gradlib.analysis.least_squares import Floats, LinearFit, fit_with_prior
+from gradlib._checks import Floats
+from gradlib.analysis.estimates import Estimate, values_and_errors
+from gradlib.analysis.least_squares import fit_with_prior
 from gradlib.analysis.power_law import fading_terms
 from gradlib.study.tasks import Results
 from gradpaper.calibration import calibrated_power
 from gradpaper.clusters.torus_experiment import BLOCKS
-from gradpaper.evidence import REJECTED_BELOW, NoEvidence, limiting_power, records_of, scaled
+from gradpaper.evidence import (
+    NoEvidence,
+    accepted,
+    limiting_power,
+    records_of,
+    scaled,
+    with_shift,
+)
 
 # The chances that a large critical torus wraps at all, and both ways (Newman and Ziff 2000).
 WRAPS_EITHER, WRAPS_BOTH = 0.690473725, 0.351642855
@@ -82,12 +90,8 @@ def read_tori(results: Results, model: str) -> Tori:
 
 
 def _wrapping_limit(tori: Tori, term: Floats | float, points: list[Estimate]) -> Estimate:
-    values, errors = np.array([(point.value, point.error) for point in points]).T
     corrections = fading_terms(np.log(tori.sizes), WRAPPING_CORRECTIONS, -1)
-    fit: LinearFit = fit_with_prior([term], corrections, values, errors)
-    if fit.p_value < REJECTED_BELOW:
-        raise NoEvidence(f"chi-squared rejects the fit to the wrapping (p = {fit.p_value:.1g})")
-    return fit.coefficients[0]
+    return accepted(fit_with_prior([term], corrections, *values_and_errors(points)))[0]
 
 
 def threshold_of(tori: Tori) -> Estimate:
@@ -119,8 +123,7 @@ def limit_of_both_ways(results: Results, model: str) -> Estimate:
 
 def mass_dimension(sizes: list[int], masses: list[Estimate]) -> Estimate:
     """The power of L with which a cluster's mass grows. Tori and invasions share this estimator."""
-    found = calibrated_power(sizes, masses, MASS_CORRECTIONS, limit="infinity")
-    return Estimate(-found.value, found.error)
+    return calibrated_power(sizes, masses, MASS_CORRECTIONS, limit="infinity")
 
 
 def critical_masses(results: Results, model: str) -> tuple[list[int], list[Estimate]]:
@@ -135,7 +138,7 @@ def torus_dimension(results: Results, model: str) -> Estimate:
     p_c = threshold_of(tori)
     best, above = mass_dimension(tori.sizes, tori.at(p_c.value, 2)), p_c.value + p_c.error
     moved = limiting_power(tori.sizes, tori.at(above, 2), MASS_CORRECTIONS, limit="infinity")
-    return Estimate(best.value, math.hypot(best.error, moved.value - best.value))
+    return with_shift(best, moved)
 
 
 def invaded_masses(results: Results, *, trapping: bool) -> tuple[list[int], list[Estimate]]:

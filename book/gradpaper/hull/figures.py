@@ -1,7 +1,6 @@
 """The figures of the hull, the thresholds and freezing."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,12 +14,12 @@ from gradlib.geometry.hull import trace_hull
 from gradlib.measurement.lattice import simulate
 from gradlib.simulation.models import PAPER_MODELS
 from gradlib.study.tasks import Results
+from gradpaper.drawing import GUIDE
 from gradpaper.evidence import scaled
 from gradpaper.hull.findings import HullCurve, hull_curve
 from gradpaper.hull.freezing import Freezing, freezing_statistics
 from gradpaper.hull.threshold import Threshold, extrapolate_centre
 
-_GUIDE: dict[str, Any] = {"color": "#777777", "linestyle": "--", "linewidth": 0.9, "zorder": 0}
 # For each quantity: its axis label, its symbol, and the slopes that theory predicts.
 _QUANTITIES = {
     "width": ("hull width $w$", "w", {"−4/7": -4 / 7, "−1/4": -1 / 4}),
@@ -46,7 +45,7 @@ def plot_slopes(ax: Axes, curves: Sequence[HullCurve], quantity: str) -> None:
         slopes = local_slopes(curve.g[::-2], getattr(curve, quantity)[::-2])
         plot_points(ax, *slopes, model=curve.model, label="", markersize=3)
     for slope in limits.values():
-        ax.axhline(slope, **_GUIDE)
+        ax.axhline(slope, **GUIDE)
     ax.set(xscale="log", yticks=list(limits.values()), yticklabels=list(limits))
     ax.set_title(rf"slope $d\ln {symbol}\,/\,d\ln g$", fontsize=9.5, pad=2)
     ax.margins(y=0.12)
@@ -84,7 +83,7 @@ def plot_centre(
     g = np.geomspace(curve.g[0], 1e-3, 100)
     colour = model_style(curve.model)["color"]
     ax.plot(g, 1e4 * (fit.centre(g) - fit.p_c.value), color=colour, linewidth=0.9)
-    ax.axhline(0, **_GUIDE)
+    ax.axhline(0, **GUIDE)
     ax.set(xscale="log", xlabel="gradient $g$", ylabel=r"(centre $-\,p_c$) $\times 10^4$")
     ax.set_title(f"{curve.model}: $p_c$ = {fit.p_c}")
     if live is not None:

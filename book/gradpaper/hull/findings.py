@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gradlib.analysis.estimates import Estimate
-from gradlib.analysis.power_law import PowerLaw, fit_power_law, local_slopes
+from gradlib.analysis.power_law import local_slopes
 from gradlib.measurement.hull_statistics import HullStatistics, pool_samples
 from gradlib.simulation.models import Model, as_model
 from gradlib.study.tasks import Results
@@ -28,7 +28,6 @@ FRACTAL_CORRECTIONS = (3 / 7, 4 / 7, 6 / 7, 1, 8 / 7)
 SMOOTH_CORRECTIONS = (1 / 2, 1, 3 / 2)
 # Its length is so precise that mocks fail with those three alone.
 SMOOTH_LENGTH_CORRECTIONS = (1 / 2, 3 / 4, 1, 3 / 2)
-CORRECTION = 0.5  # a single one that lies among the leading ones of every front
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,27 +78,13 @@ def hull_curve(results: Results, model: Model | str) -> HullCurve:
     return HullCurve.of(name, gradients, points)
 
 
-def decay_exponent(fit: PowerLaw) -> Estimate:
-    """The a of ``y ~ g^(-a)``."""
-    return Estimate(-fit.exponent.value, fit.exponent.error)
-
-
 def limiting_exponents(curve: HullCurve) -> tuple[Estimate, Estimate]:
     """The exponents a and b of one of the paper's models, from every gradient at once."""
     g, width, length = curve.g, curve.width, curve.length_per_row
     if curve.model == "MV0.8":
-        a = limiting_power(g, width, SMOOTH_CORRECTIONS, sign=-1)
-        return a, calibrated_power(g, length, SMOOTH_LENGTH_CORRECTIONS, guarded=True)
-    a, b = (limiting_power(g, y, FRACTAL_CORRECTIONS, sign=-1) for y in (width, length))
-    return a, b
-
-
-def hull_exponents(curve: HullCurve) -> tuple[Estimate, Estimate]:
-    """The exponents a and b of any hull, with one correction and so with a cautious error."""
-    a, b = (
-        decay_exponent(fit_power_law(curve.g, values, correction=CORRECTION))
-        for values in (curve.width, curve.length_per_row)
-    )
+        a = -limiting_power(g, width, SMOOTH_CORRECTIONS)
+        return a, -calibrated_power(g, length, SMOOTH_LENGTH_CORRECTIONS, guarded=True)
+    a, b = (-limiting_power(g, y, FRACTAL_CORRECTIONS) for y in (width, length))
     return a, b
 
 
@@ -132,4 +117,4 @@ def length_exponent_between(curve: HullCurve, low: float, high: float) -> Estima
     if low not in lengths or high not in lengths:
         return UNKNOWN
     [slope] = local_slopes([low, high], [lengths[low], lengths[high]])[1]
-    return Estimate(-slope.value, slope.error)
+    return -slope

@@ -5,8 +5,8 @@ import math
 from gradlib._checks import check_choice, check_int, check_positive
 from gradlib.simulation.dynamics import MAX_HEIGHT
 from gradlib.simulation.models import THE_FOUR, Model, as_model
-from gradlib.study.tasks import SEEDS, Task
-from gradpaper.evidence import CONFIRMATION, repeat
+from gradlib.study.tasks import Task
+from gradpaper.evidence import CONFIRMATION, first_seed, repeat
 from gradpaper.hull import experiments  # noqa: F401  (registers them)
 
 GRADIENTS = tuple(float(f"{m}e-{e}") for e in range(2, 8) for m in (5, 2, 1))[2:]  # 1e-2 to 1e-7
@@ -144,7 +144,7 @@ def _confirmation_runs(seed: int) -> list[Task]:
 
 def plan(preset: str) -> list[Task]:
     """Every task of this topic."""
-    seed = SEEDS[check_choice("preset", preset, ("quick", "paper"))]
+    seed = first_seed(preset)
     size = 512 if preset == "quick" else 4096
     tasks = [t for m in ("MV1", "UR1") for t in freezing_tasks(m, size=size, tasks=32, seed=seed)]
     if preset == "quick":

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gradlib.analysis.estimates import Estimate
-from gradlib.analysis.power_law import LinearFit, fit_linear
+from gradlib.analysis.least_squares import LinearFit, fit_linear
 
 # The front sits a fraction of a column off p_c, which gives a term in g. It also spans a range
 # g w ~ g^(3/7) of p, so that any curvature in the response to p gives a term in g^(6/7).

@@ -7,7 +7,7 @@ from functools import cache, partial
 from gradlib.analysis.estimates import Estimate
 from gradlib.study.tasks import Results
 from gradlib.study.verdicts import CONTROL, TEST, Claim
-from gradpaper.evidence import NoEvidence, or_unknown
+from gradpaper.evidence import or_else, or_unknown
 from gradpaper.interface import findings
 from gradpaper.interface.modes import Modes
 from gradpaper.interface.tasks import CONTROL_G, CONTROL_KPZ, FREE
@@ -29,10 +29,7 @@ def _ratio_claim(
     chapter: str = TESTING,
     role: str = TEST,
 ) -> Claim:
-    try:
-        ratios = find_ratios()
-    except NoEvidence:
-        ratios = []
+    ratios = or_else([], find_ratios)
     return judge(
         id,
         statement,
@@ -116,10 +113,7 @@ def claims(results: Results) -> list[Claim]:
 
 def measured_claims(results: Results) -> list[Claim]:
     """The rows that depend on the results."""
-    try:
-        lattice = findings.lattice_modes(results)
-    except NoEvidence:
-        lattice = []
+    lattice = or_else([], findings.lattice_modes, results)
     return [
         _ratio_claim(
             "width-formula/simulation",

@@ -4,12 +4,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import special
 
-from gradlib._checks import check_positive
-
-Floats = NDArray[np.float64]
+from gradlib._checks import Floats, check_positive
 
 
 def _positive(name: str, values: ArrayLike) -> Floats:

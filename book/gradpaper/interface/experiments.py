@@ -10,10 +10,9 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import fft
 
-from gradlib._checks import check_int, check_positive
+from gradlib._checks import Floats, check_int, check_positive
 from gradlib._limits import check_memory
 from gradlib._parallel import checkpoint
 from gradlib.geometry.hull import HullSums, hull_sums, trace_hull
@@ -25,8 +24,6 @@ from gradlib.study.tasks import experiment
 from gradpaper.interface.modes import LAGS, mode_covariances
 from gradpaper.interface.solid_on_solid import SolidOnSolid
 from gradpaper.interface.spectral import SpectralFront
-
-Floats = NDArray[np.float64]
 
 BAND = 10  # modes are recorded up to k = BAND sqrt(g)
 

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from gradlib.analysis.estimates import Estimate
 from gradlib.display.style import PALETTE, plot_points
 from gradlib.study.tasks import Results
+from gradpaper.drawing import pair, scientific
 from gradpaper.evidence import scaled
 from gradpaper.hull.findings import hull_curve
 from gradpaper.interface import findings as fronts
@@ -27,10 +28,8 @@ SYMBOLS = {"D": "$D$", "E": "$E$", "F2": "$F^2$"}
 
 def gradient_style(g: float) -> dict[str, Any]:
     """A colour and a label for this gradient."""
-    digits, power = f"{g:.1e}".split("e")
-    factor = "" if digits == "1.0" else f"{float(digits):g} \\times "
     colour = mpl.colormaps["viridis"](np.clip(0.85 * np.log(g / 5e-5) / np.log(20), 0, 0.85))
-    return {"color": colour, "label": f"$g = {factor}10^{{{int(power)}}}$"}
+    return {"color": colour, "label": scientific(g, "g = ")}
 
 
 def plain_ticks(axis: Axis) -> None:
@@ -125,10 +124,6 @@ def _equation(results: Results) -> EdwardsWilkinson:
     return fronts.limit_equation(fronts.lattice_modes(results))
 
 
-def _pair() -> tuple[Figure, Any]:
-    return plt.subplots(1, 2, figsize=(7, 3.4))
-
-
 def _cases(_: Results) -> Figure:
     figure, axes = plt.subplots(2, 3, figsize=(7, 2.8))
     cases = (0, 2), (-1, 0), (-1, 1), (2, -1), (1, 2), (-2, -1)
@@ -148,13 +143,13 @@ def _one_panel(panel: Callable[[Axes, Results], None]) -> Callable[[Results], Fi
 
 
 def _solid_on_solid(results: Results) -> Figure:
-    figure, axes = _pair()
+    figure, axes = pair()
     plot_widths(axes, *fronts.solid_on_solid_widths(results))
     return figure
 
 
 def _modes(results: Results) -> Figure:
-    figure, axes = _pair()
+    figure, axes = pair()
     lattice = fronts.lattice_modes(results)
     for modes in reversed(lattice):
         plot_modes(axes, modes)
@@ -170,7 +165,7 @@ def _coefficients(results: Results) -> Figure:
 
 
 def _prediction(results: Results) -> Figure:
-    figure, axes = _pair()
+    figure, axes = pair()
     g, widths = fronts.hull_widths(results)
     if results.select("hull", model="MV0.8"):  # more gradients, from the topic of that name
         curve = hull_curve(results, "MV0.8")

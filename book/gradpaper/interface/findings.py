@@ -6,19 +6,18 @@ from operator import attrgetter
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gradlib.analysis.estimates import Estimate, jackknife
-from gradlib.analysis.least_squares import LinearFit, fit_linear, fit_with_prior
+from gradlib._checks import Floats
+from gradlib.analysis.estimates import Estimate, jackknife, values_and_errors
+from gradlib.analysis.least_squares import fit_linear, fit_with_prior
 from gradlib.analysis.power_law import fading_terms
 from gradlib.study.tasks import Record, Results
-from gradpaper.evidence import REJECTED_BELOW, NoEvidence, records_of, scaled
+from gradpaper.evidence import NoEvidence, accepted, records_of, scaled, with_shift
 from gradpaper.interface.edwards_wilkinson import EdwardsWilkinson
 from gradpaper.interface.experiments import spacing
 from gradpaper.interface.modes import Modes, Quantity
 from gradpaper.interface.tasks import KNOWN
 
-Floats = NDArray[np.float64]
 Curve = tuple[Floats, list[Estimate]]
 
 SMALL_G = 2.5e-4  # from here down, Eq. 6 is held to 5%
@@ -55,14 +54,8 @@ def _hull_width(sums: Floats) -> float:
 def _logarithms(estimates: Sequence[Estimate], fewest: int) -> tuple[Floats, Floats]:
     if len(estimates) < fewest:
         raise NoEvidence(f"this fit needs {fewest} points, and the results hold {len(estimates)}")
-    values, errors = np.array([(each.value, each.error) for each in estimates]).T
+    values, errors = values_and_errors(estimates)
     return np.log(values), errors / values
-
-
-def _accepted(fit: LinearFit) -> list[Estimate]:
-    if fit.p_value < REJECTED_BELOW:
-        raise NoEvidence(f"chi-squared rejects the fit, with p = {fit.p_value:.1g}")
-    return fit.coefficients
 
 
 def corrected_exponent(gradients: Floats, estimates: Sequence[Estimate]) -> Estimate:
@@ -75,9 +68,7 @@ def corrected_exponent(gradients: Floats, estimates: Sequence[Estimate]) -> Esti
         fit_linear([1.0, np.log(gradients), gradients**omega], *logarithms)
         for omega in (0.5, 0.5 / 1.5, 0.5 * 1.5)
     )
-    slope = _accepted(best)[1]
-    shift = max(abs(variant.coefficients[1].value - slope.value) for variant in variants)
-    return Estimate(slope.value, math.hypot(slope.error, shift))
+    return with_shift(accepted(best)[1], *(variant.coefficients[1] for variant in variants))
 
 
 def width_exponent(x: Floats, widths: Sequence[Estimate], limit: str = "zero") -> Estimate:
@@ -90,14 +81,14 @@ def width_exponent(x: Floats, widths: Sequence[Estimate], limit: str = "zero") -
     """
     fading = np.power(x, 0.5 if limit == "zero" else -0.5)
     terms = [1.0, np.log(x), fading, fading * np.log(x)]
-    return _accepted(fit_linear(terms, *_logarithms(widths, len(terms) + 1)))[1]
+    return accepted(fit_linear(terms, *_logarithms(widths, len(terms) + 1)))[1]
 
 
 def limit_value(gradients: Floats, estimates: Sequence[Estimate]) -> Estimate:
     """The constant that the estimates tend to as g tends to 0, allowing for `CORRECTIONS`."""
     logarithms = _logarithms(estimates, 2)
     corrections = fading_terms(np.log(gradients), CORRECTIONS, 1)
-    level = _accepted(fit_with_prior([1.0], corrections, *logarithms))[0]
+    level = accepted(fit_with_prior([1.0], corrections, *logarithms))[0]
     return Estimate(math.exp(level.value), math.exp(level.value) * level.error)
 
 

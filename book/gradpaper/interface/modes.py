@@ -12,14 +12,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from gradlib._checks import check_positive
+from gradlib._checks import Floats, check_positive
 from gradlib.analysis.estimates import Estimate, jackknife
 from gradpaper.evidence import NoEvidence
 from gradpaper.interface.edwards_wilkinson import EdwardsWilkinson
 
-Floats = NDArray[np.float64]
 Quantity = Callable[[EdwardsWilkinson], Any]
 
 LAGS = (0, 1, 2, 3, 5, 9, 17, 33)  # in snapshots

@@ -1,7 +1,5 @@
 """Pictures of small lattices, for the derivation of the Edwards-Wilkinson equation."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
@@ -11,7 +9,6 @@ from gradlib.display.style import PALETTE
 from gradlib.simulation.dynamics import step
 
 _SITES = ListedColormap(["white", "#333333"])
-_EFFECTS = {"step": ("s", PALETTE[2]), "overhang": ("^", PALETTE[4]), "island": (".", PALETTE[5])}
 
 
 def draw_sites(ax: Axes, opinions: NDArray[np.bool_], *, grid: bool = False) -> None:
@@ -42,15 +39,3 @@ def draw_neighbourhood(ax: Axes, below: int, above: int, *, reach: int = 3) -> N
     for name, column in zip("BA" if edge < reach else "AB", (edge - 1, edge), strict=True):
         colour = "white" if before[1, column] else "black"
         ax.text(column, 1, name, color=colour, ha="center", va="center_baseline")
-
-
-def draw_flip_effects(ax: Axes, heights: Sequence[int], *, reach: int = 6) -> None:
-    """A front after the rule's step, with each site marked by what its flip would make."""
-    from gradpaper.interface.transitions import flip_effects, front_lattice
-
-    opinions = step(front_lattice(heights, reach), "MV1")
-    draw_sites(ax, opinions, grid=True)
-    effects = flip_effects(opinions)
-    for effect, (marker, colour) in _EFFECTS.items():
-        y, x = np.nonzero(effects == effect)
-        ax.plot(x, y, marker, color=colour, markersize=7, label=effect)

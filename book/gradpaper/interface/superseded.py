@@ -11,13 +11,18 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from gradlib.analysis.estimates import Estimate
-from gradlib.display.style import plot_points
+from gradlib.display.style import PALETTE, plot_points
+from gradlib.simulation.dynamics import step
 from gradlib.study.tasks import Results
 from gradpaper.evidence import scaled, weighted_mean
 from gradpaper.interface import findings
 from gradpaper.interface.edwards_wilkinson import EdwardsWilkinson
 from gradpaper.interface.figures import SYMBOLS
 from gradpaper.interface.modes import Quantity
+from gradpaper.interface.pictures import draw_sites
+from gradpaper.interface.transitions import flip_effects, front_lattice
+
+_EFFECTS = {"step": ("s", PALETTE[2]), "overhang": ("^", PALETTE[4]), "island": (".", PALETTE[5])}
 
 
 def divided(estimates: Sequence[Estimate], divisors: ArrayLike) -> list[Estimate]:
@@ -64,3 +69,13 @@ def plot_coefficient(ax: Axes, g: ArrayLike, fits: Sequence[Estimate], name: str
     ax.axhspan(0.95 * mean, 1.05 * mean, color="0.92", label="mean ± 5%")
     plot_points(ax, g, fits, model="MV0.8", label="from the modes")
     ax.set(xscale="log", ylabel=SYMBOLS[name], ylim=(0.85 * mean, 1.15 * mean))
+
+
+def draw_flip_effects(ax: Axes, heights: Sequence[int], *, reach: int = 6) -> None:
+    """A front after the rule's step, with each site marked by what its flip would make."""
+    opinions = step(front_lattice(heights, reach), "MV1")
+    draw_sites(ax, opinions, grid=True)
+    effects = flip_effects(opinions)
+    for effect, (marker, colour) in _EFFECTS.items():
+        y, x = np.nonzero(effects == effect)
+        ax.plot(x, y, marker, color=colour, markersize=7, label=effect)

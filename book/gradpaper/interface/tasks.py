@@ -4,9 +4,9 @@ import math
 from dataclasses import astuple
 from itertools import product
 
-from gradlib._checks import check_choice, check_int, check_positive, check_probability
-from gradlib.study.tasks import SEEDS, Task
-from gradpaper.evidence import CONFIRMATION, repeat
+from gradlib._checks import check_int, check_positive, check_probability
+from gradlib.study.tasks import Task
+from gradpaper.evidence import CONFIRMATION, first_seed, repeat
 from gradpaper.interface.edwards_wilkinson import EdwardsWilkinson
 from gradpaper.interface.experiments import spacing
 
@@ -136,7 +136,7 @@ def _release_times(paper: bool) -> list[int]:
 
 def plan(preset: str) -> list[Task]:
     """Every task of this topic."""
-    seed = SEEDS[check_choice("preset", preset, ("quick", "paper"))]
+    seed = first_seed(preset)
     paper = preset == "paper"
     runs, tasks = 16 if paper else 6, _shared_tasks(seed, paper=paper)
 

@@ -1,26 +1,15 @@
 """From the records of the other models to widths, exponents and densities."""
 
-from typing import NamedTuple
-
 import numpy as np
-from numpy.typing import NDArray
 
+from gradlib._checks import Floats
 from gradlib.analysis.estimates import Estimate, jackknife
 from gradlib.measurement.hull_statistics import HullStatistics, pool_samples
 from gradlib.study.tasks import Results
 from gradpaper.evidence import NoEvidence, records_of, scaled
+from gradpaper.hull.findings import HullCurve
 from gradpaper.interface.findings import corrected_exponent, limit_value
 from gradpaper.other_models.models import capillary_width
-
-Floats = NDArray[np.float64]
-
-
-class Front(NamedTuple):
-    """One rule's hull at each gradient, from the smallest up."""
-
-    g: Floats
-    width: list[Estimate]
-    length_per_row: list[Estimate]
 
 
 def hull_at(results: Results, rule: str, g: float, halves: slice = slice(2)) -> HullStatistics:
@@ -30,11 +19,10 @@ def hull_at(results: Results, rule: str, g: float, halves: slice = slice(2)) -> 
     return pool_samples(samples.tolist(), origin=records[0].parameters["origin"], g=g)
 
 
-def front_of(results: Results, rule: str) -> Front:
+def front_of(results: Results, rule: str) -> HullCurve:
     """The hull of this rule at every gradient that the results hold, which may be none."""
     gradients = results.values("rule-hull", "g", rule=rule)
-    hulls = [hull_at(results, rule, g) for g in gradients]
-    return Front(np.array(gradients), [h.width for h in hulls], [h.length_per_row for h in hulls])
+    return HullCurve.of(rule, gradients, [hull_at(results, rule, g) for g in gradients])
 
 
 def decay(gradients: Floats, estimates: list[Estimate]) -> Estimate:
@@ -43,13 +31,12 @@ def decay(gradients: Floats, estimates: list[Estimate]) -> Estimate:
     The steepest gradient is left out if chi-squared rejects the fit that has it.
     """
     try:
-        slope = corrected_exponent(gradients, estimates)
+        return -corrected_exponent(gradients, estimates)
     except NoEvidence:
-        slope = corrected_exponent(gradients[:-1], estimates[:-1])
-    return Estimate(-slope.value, slope.error)
+        return -corrected_exponent(gradients[:-1], estimates[:-1])
 
 
-def capillary_ratio(wall: Front) -> Estimate:
+def capillary_ratio(wall: HullCurve) -> Estimate:
     """The Ising wall's width over that of capillary waves, as g tends to 0."""
     return limit_value(wall.g, scaled(wall.width, 1 / capillary_width(wall.g)))
 

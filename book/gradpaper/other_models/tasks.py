@@ -3,10 +3,9 @@
 import math
 from typing import NamedTuple
 
-from gradlib._checks import check_choice
 from gradlib.simulation.replicas import REPLICAS
-from gradlib.study.tasks import SEEDS, Task
-from gradpaper.evidence import CONFIRMATION, repeat
+from gradlib.study.tasks import Task
+from gradpaper.evidence import CONFIRMATION, first_seed, repeat
 from gradpaper.other_models import experiments  # noqa: F401  (it registers them)
 from gradpaper.other_models.models import NAMES, RULES
 
@@ -66,8 +65,8 @@ def hull_tasks(rule: str, g: float, *, seed: int, seconds: float, watched: int) 
 
 def plan(preset: str) -> list[Task]:
     """Every task of this topic. The paper preset's were all run after the analysis was fixed."""
-    paper = check_choice("preset", preset, ("quick", "paper")) == "paper"
-    seed = SEEDS[preset] + (CONFIRMATION if paper else 0)
+    paper = preset == "paper"
+    seed = first_seed(preset) + (CONFIRMATION if paper else 0)
     sizes = {"p": PROFILE_P, "height": 256, "burn_in": 80, "snapshots": 3000 if paper else 300}
     tasks = repeat("voter-profile", 1, seed, 4 if paper else 0.4, **sizes)
     for rule in NAMES:

@@ -1,14 +1,12 @@
 """Verdicts on hysteresis and the update order, and on our own predictions."""
 
 import math
-from collections.abc import Callable
-from typing import Any, TypeVar
 
 from gradlib.analysis.estimates import Estimate
 from gradlib.simulation.models import UPDATES
 from gradlib.study.tasks import Results
 from gradlib.study.verdicts import DERIVED, TEST, Claim
-from gradpaper.evidence import UNKNOWN, NoEvidence, or_unknown, scaled
+from gradpaper.evidence import UNKNOWN, NoEvidence, or_else, or_unknown, scaled
 from gradpaper.phases.critical_point import CriticalPoint
 from gradpaper.phases.first_order import both_starts, minority_counts, slowest_loops, valley_depth
 from gradpaper.phases.ordering import ISING, ordering_point
@@ -36,12 +34,10 @@ _UNIVERSAL = {
 _NO_POINT = CriticalPoint(UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN)
 _NO_EXPONENTS = UNKNOWN, UNKNOWN
 
-Found = TypeVar("Found")
-
 
 def claims(results: Results) -> list[Claim]:
     """The paper's two claims first, then our extensions."""
-    points = {update: _or(_NO_POINT, ordering_point, results, update) for update in UPDATES}
+    points = {update: or_else(_NO_POINT, ordering_point, results, update) for update in UPDATES}
     return [
         hysteresis(results),
         *update_order(results),
@@ -51,13 +47,6 @@ def claims(results: Results) -> list[Claim]:
         jump(results),
         *minority_clusters(results),
     ]
-
-
-def _or(unknown: Found, measure: Callable[..., Found], *arguments: Any, **options: Any) -> Found:
-    try:
-        return measure(*arguments, **options)
-    except NoEvidence:
-        return unknown
 
 
 def hysteresis(results: Results, model: str = "MV0.8") -> Claim:
@@ -106,7 +95,7 @@ def update_order(results: Results) -> list[Claim]:
         ("sequential", "MV0.8", changed, "percolation", DERIVED),
     ]
     models = {model for _, model, *_ in rows}
-    found = {m: _or(_NO_EXPONENTS, exponents_of, results, f"{m} sequential") for m in models}
+    found = {m: or_else(_NO_EXPONENTS, exponents_of, results, f"{m} sequential") for m in models}
     return [
         judge(
             f"{claim}/{model}",
@@ -158,9 +147,9 @@ def ordering(update: str, point: CriticalPoint) -> list[Claim]:
 def regimes(results: Results, q_c: Estimate) -> list[Claim]:
     """The hull's exponents below, at and above the ordering point."""
     found = {
-        "percolation": _or(_NO_EXPONENTS, exponents_of, results, "MV0.6"),
-        "critical": _or(_NO_EXPONENTS, critical_exponents, results, q_c),
-        "smooth": _or(_NO_EXPONENTS, exponents_of, results, "MV0.9"),
+        "percolation": or_else(_NO_EXPONENTS, exponents_of, results, "MV0.6"),
+        "critical": or_else(_NO_EXPONENTS, critical_exponents, results, q_c),
+        "smooth": or_else(_NO_EXPONENTS, exponents_of, results, "MV0.9"),
     }
     statements = {
         "percolation": "Below q_c (q = 0.6) the hull is that of percolation",
@@ -234,8 +223,8 @@ def has_cutoff(found: Steepening) -> bool | None:
 def minority_clusters(results: Results, model: str = "MV0.8") -> list[Claim]:
     """Whether the minority's clusters have a cutoff, and whether it is that of droplets."""
     found, zeta, first = Steepening(UNKNOWN, UNKNOWN, UNKNOWN), UNKNOWN, TAIL_START // 2
-    if (counts := _or((None, 0), minority_counts, results, model)[0]) is not None:
-        found = _or(found, steepening, counts, smallest=first)
+    if (counts := or_else((None, 0), minority_counts, results, model)[0]) is not None:
+        found = or_else(found, steepening, counts, smallest=first)
         zeta = or_unknown(lambda: stretch_exponent(bin_sizes(counts), smallest=TAIL_START))
     return [
         judge(

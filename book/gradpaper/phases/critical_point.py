@@ -1,15 +1,15 @@
 """A critical point and its exponents, by finite-size scaling of a magnetisation's moments."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gradlib.analysis.estimates import Estimate
-from gradlib.analysis.least_squares import Floats, LinearFit, fit_with_prior
-from gradpaper.evidence import UNKNOWN, NoEvidence
+from gradlib._checks import Floats
+from gradlib.analysis.estimates import Estimate, values_and_errors
+from gradlib.analysis.least_squares import LinearFit, fit_with_prior
+from gradpaper.evidence import NoEvidence, with_shift
 
 #: The powers of 1/L in the corrections. In two dimensions the Ising susceptibility's smooth
 #: background gives 7/4, the lattice gives 2, and the rest are their products and 1/L times them.
@@ -69,12 +69,6 @@ def fit_critical_point(
     return CriticalPoint(q_c, crossing, inverse_nu, beta_over_nu, p_value)
 
 
-def with_shift(best: Estimate, other: Estimate) -> Estimate:
-    """`best`, with an error that includes its distance from the result of another fit."""
-    shift = other.value - best.value
-    return Estimate(best.value, math.hypot(best.error, shift)) if math.isfinite(shift) else UNKNOWN
-
-
 def _fit(
     size: Floats,
     q: Floats,
@@ -83,7 +77,7 @@ def _fit(
     exponents: Sequence[float],
 ) -> tuple[list[Estimate], float]:
     q_c, inverse_nu, crossing = _fit_crossing(size, q, binder, exponents)
-    squares, errors = np.array([(m.value, m.error) for m in square]).T
+    squares, errors = values_and_errors(square)
 
     def decay(q_c: float, inverse_nu: float) -> LinearFit:
         powers, corrections = scaling_terms(size, q, q_c, inverse_nu, exponents)
@@ -113,7 +107,7 @@ def _fit_crossing(
     size: Floats, q: Floats, binder: Sequence[Estimate], exponents: Sequence[float]
 ) -> tuple[Estimate, Estimate, LinearFit]:
     """Find q_c and 1/nu by Gauss and Newton's steps: small shifts of them are two more terms."""
-    values, errors = np.array([(u.value, u.error) for u in binder]).T
+    values, errors = values_and_errors(binder)
     q_c, inverse_nu = float(np.median(q[size == size.max()])), 1.0
     for _ in range(_MOST_ROUNDS):
         powers, corrections = scaling_terms(size, q, q_c, inverse_nu, exponents)

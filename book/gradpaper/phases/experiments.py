@@ -9,11 +9,12 @@ from gradlib._checks import check_int
 from gradlib.geometry.clusters import cluster_sizes, label_clusters
 from gradlib.simulation.dynamics import Strip
 from gradlib.simulation.models import Model, as_model
-from gradlib.simulation.replicas import GROUPS, REPLICAS, Replicas
+from gradlib.simulation.replicas import REPLICAS, Replicas
 from gradlib.simulation.streams import stream_key
 from gradlib.study.tasks import Task, experiment
 from gradpaper.evidence import repeat
 
+GROUPS = 8  # measurements are summed over this many equal groups of replicas
 #: At the Ising point a region of size L takes of the order of L to this power steps to relax.
 DYNAMIC_EXPONENT = 2.17
 #: Rough costs of updating one site of one lattice, and of 64 replicas.

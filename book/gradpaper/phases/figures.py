@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from gradlib.display.style import model_style, plot_points
 from gradlib.simulation.models import as_model
 from gradlib.study.tasks import Results
+from gradpaper.drawing import pair
 from gradpaper.hull.findings import HullCurve, hull_curve
 from gradpaper.phases import first_order, panels
 from gradpaper.phases import first_order_panels as jumps
@@ -29,10 +30,6 @@ from gradpaper.phases.tasks import (
 )
 
 
-def _pair() -> tuple[Figure, Any]:
-    return plt.subplots(1, 2, figsize=(7, 3.4))
-
-
 def _hull_grid(curves: Iterable[tuple[HullCurve, dict[str, Any]]]) -> Figure:
     figure, axes = plt.subplots(2, 2, figsize=(7, 6), sharex=True)
     for curve, style in curves:
@@ -47,7 +44,7 @@ def _q_c(results: Results, point: CriticalPoint | None) -> float:
 
 def draw_ordering(results: Results, update: str, point: CriticalPoint | None = None) -> Figure:
     """The magnetisation across q, and the crossing of the Binder cumulants."""
-    figure, axes = _pair()
+    figure, axes = pair()
     panels.plot_order(axes[0], order_curves(results, update, critical=False), "magnetisation")
     near = order_curves(results, update, critical=True)
     panels.plot_crossing(axes[1], near, point or ordering_point(results, update))
@@ -57,7 +54,7 @@ def draw_ordering(results: Results, update: str, point: CriticalPoint | None = N
 
 def draw_ising_collapse(results: Results, point: CriticalPoint | None = None) -> Figure:
     """The tori near q_c, rescaled with the Ising model's exponents."""
-    figure, axes = _pair()
+    figure, axes = pair()
     curves = order_curves(results, "synchronous", critical=True)
     panels.plot_ising_collapse(axes, curves, _q_c(results, point))
     axes[0].legend()
@@ -74,7 +71,7 @@ def draw_three_regimes(results: Results) -> Figure:
 
 def draw_crossover(results: Results, point: CriticalPoint | None = None) -> Figure:
     """The widths near the ordering point, as measured and rescaled."""
-    figure, axes = _pair()
+    figure, axes = pair()
     near = sorted([*CROSSOVER_Q, as_model(CRITICAL_MODEL).q])
     curves = [hull_curve(results, f"MV{q}") for q in near]
     panels.plot_crossover(axes, curves, _q_c(results, point))
@@ -93,7 +90,7 @@ def draw_phase_diagram(results: Results, point: CriticalPoint | None = None) -> 
 
 def draw_hysteresis(results: Results) -> Figure:
     """The loops, and their areas as the sweep slows."""
-    figure, axes = _pair()
+    figure, axes = pair()
     for model in NEAR_P_C:
         for size in results.values("hysteresis", "size", model=model):
             dwells = results.values("hysteresis", "dwell", model=model, size=size)
@@ -108,7 +105,7 @@ def draw_hysteresis(results: Results) -> Figure:
 
 def draw_two_peaks(results: Results) -> Figure:
     """The distribution of the density, and the depth of its valley."""
-    figure, axes = _pair()
+    figure, axes = pair()
     for model in NEAR_P_C:
         for size, dashes in zip(VALLEY_SIZES, ("--", "-"), strict=True):
             counts, colour = first_order.density_counts(results, model, size), model_style(model)
@@ -126,7 +123,7 @@ def draw_two_peaks(results: Results) -> Figure:
 
 def draw_jump(results: Results) -> Figure:
     """The largest cluster across the threshold, for MV0.8 and the control."""
-    figure, axes = _pair()
+    figure, axes = pair()
     for ax, model in zip(axes, NEAR_P_C, strict=True):
         jumps.plot_largest(ax, first_order.stable_branches(results, model), model)
     axes[0].legend()
@@ -135,7 +132,7 @@ def draw_jump(results: Results) -> Figure:
 
 def draw_droplets(results: Results) -> Figure:
     """The minority clusters of MV0.8, with the laws that might describe them."""
-    figure, axes = _pair()
+    figure, axes = pair()
     counts, sites = first_order.minority_counts(results, "MV0.8")
     binned = bin_sizes(counts)
     laws = {"droplets": 1 / 2, "power law": 0}

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gradlib._checks import Floats
 from gradlib.analysis.estimates import Estimate, jackknife
-from gradlib.analysis.power_law import Floats
 from gradlib.simulation.replicas import REPLICAS
 from gradlib.study.tasks import Results
 from gradpaper.evidence import UNKNOWN, records_of

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from gradlib.analysis.power_law import local_slopes
 from gradlib.display.style import PALETTE, model_style, plot_points
+from gradpaper.drawing import GUIDE
 from gradpaper.evidence import scaled
 from gradpaper.phases.first_order import Branches, Loop
-from gradpaper.phases.panels import GUIDE, series_style
+from gradpaper.phases.panels import series_style
 from gradpaper.phases.tails import Binned, Tail
 from gradpaper.phases.tasks import LOOP_SIZE
 

@@ -7,10 +7,11 @@ from numpy.typing import NDArray
 
 from gradlib.analysis.estimates import Estimate, jackknife
 from gradlib.simulation.models import Model, as_model
-from gradlib.simulation.replicas import GROUPS, REPLICAS
+from gradlib.simulation.replicas import REPLICAS
 from gradlib.study.tasks import Record, Results
 from gradpaper.evidence import REJECTED_BELOW, NoEvidence, records_of
 from gradpaper.phases.critical_point import CriticalPoint, fit_critical_point
+from gradpaper.phases.experiments import GROUPS
 from gradpaper.phases.tasks import NEAR_Q_C, SCAN_SAMPLES
 
 # The two-dimensional Ising model. The cumulant is that of a square torus (Salas and Sokal).

@@ -12,19 +12,15 @@ from gradlib.analysis.estimates import Estimate
 from gradlib.analysis.power_law import local_slopes
 from gradlib.display.style import PALETTE, plot_points
 from gradlib.simulation.models import as_model
+from gradpaper.chapter import written as quoted  # noqa: F401  (downloaded chapters use it)
+from gradpaper.drawing import GUIDE
 from gradpaper.evidence import scaled
 from gradpaper.hull.findings import HullCurve
 from gradpaper.phases.critical_point import CriticalPoint
 from gradpaper.phases.ordering import ISING, Order
 from gradpaper.phases.regimes import FRACTIONS, REGIMES
 
-GUIDE: dict[str, Any] = {"color": "0.55", "linestyle": "--", "linewidth": 1, "zorder": 0}
 MARKERS = "osD^vph"
-
-
-def quoted(estimate: Estimate) -> str:
-    """An estimate for prose or a table, which must not print NaN or infinity."""
-    return str(estimate) if np.isfinite(estimate.value + estimate.error) else "undetermined"
 
 
 def series_style(index: int) -> dict[str, Any]:

@@ -9,12 +9,13 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from gradlib.analysis.estimates import Estimate, FitWarning
-from gradlib.analysis.least_squares import Floats, fit_linear
+from gradlib._checks import Floats
+from gradlib.analysis.estimates import Estimate, FitWarning, values_and_errors
+from gradlib.analysis.least_squares import fit_linear
 from gradlib.analysis.power_law import fit_power_law
 from gradlib.measurement.hull_statistics import pool_samples
 from gradlib.simulation.models import Model, as_model
-from gradlib.simulation.replicas import GROUPS, REPLICAS
+from gradlib.simulation.replicas import REPLICAS
 from gradlib.study.tasks import Record, Results
 from gradpaper.evidence import (
     REJECTED_BELOW,
@@ -24,6 +25,7 @@ from gradpaper.evidence import (
     records_of,
     scaled,
     with_guard,
+    with_shift,
 )
 from gradpaper.hull.findings import (
     FRACTAL_CORRECTIONS,
@@ -32,7 +34,7 @@ from gradpaper.hull.findings import (
     hull_at,
     hull_curve,
 )
-from gradpaper.phases.critical_point import with_shift
+from gradpaper.phases.experiments import GROUPS
 from gradpaper.phases.ordering import group_moments, ordering_point
 from gradpaper.phases.tasks import CRITICAL_MODEL, SENSITIVITY_G, SENSITIVITY_Q
 
@@ -98,8 +100,8 @@ def curve_exponents(curve: HullCurve) -> tuple[Estimate, Estimate]:
 
     corrections = CORRECTIONS[REGIME_OF[curve.model]]
     with warnings.catch_warnings(action="ignore", category=FitWarning):
-        a, b = scaled([*map(slope, "ab", (curve.width, curve.length_per_row), corrections)], -1)
-    return a, b
+        a, b = map(slope, "ab", (curve.width, curve.length_per_row), corrections)
+        return -a, -b
 
 
 def curve_of(results: Results, model: str) -> HullCurve:
@@ -144,7 +146,7 @@ def limiting_centre(curve: HullCurve) -> Estimate:
     The steepest gradients are left out until chi-squared accepts the line, and the error includes
     the shift on leaving out one more. If it accepts none, the result is `UNKNOWN`.
     """
-    values, errors = np.array([(c.value, c.error) for c in curve.centre]).T
+    values, errors = values_and_errors(curve.centre)
     most = max(3, int(np.sum(curve.g <= _STEEPEST_FOR_CENTRE)))
     fits = [fit_linear([1.0, curve.g[:n]], values[:n], errors[:n]) for n in range(most, 1, -1)]
     for best, fewer in pairwise(fits):

@@ -12,11 +12,11 @@ import numpy as np
 from gradlib._checks import check_choice, check_int, check_positive
 from gradlib.geometry.hull import hull_sums
 from gradlib.simulation.models import Model, as_model
-from gradlib.simulation.replicas import GROUPS, Replicas
+from gradlib.simulation.replicas import Replicas
 from gradlib.simulation.streams import stream_key
 from gradlib.study.tasks import Task, experiment
 from gradpaper.evidence import repeat
-from gradpaper.phases.experiments import SECONDS_PER_REPLICA_SITE
+from gradpaper.phases.experiments import GROUPS, SECONDS_PER_REPLICA_SITE
 
 
 class _Guide(NamedTuple):

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from scipy import special
 from scipy.optimize import least_squares
 
+from gradlib._checks import Floats
 from gradlib.analysis.estimates import Estimate, jackknife
-from gradlib.analysis.power_law import Floats
 from gradpaper.evidence import REJECTED_BELOW, UNKNOWN, NoEvidence
 
 _BINS_PER_OCTAVE = 4  # a steep tail spans few octaves

@@ -1,10 +1,9 @@
 """The tasks behind the phase diagram, the order of the transition and the update order."""
 
-from gradlib._checks import check_choice
 from gradlib.simulation.models import UPDATES, Model, as_model
-from gradlib.study.tasks import SEEDS, Task
+from gradlib.study.tasks import Task
 from gradpaper.clusters.tasks import CENTRES
-from gradpaper.evidence import CONFIRMATION
+from gradpaper.evidence import CONFIRMATION, first_seed
 from gradpaper.hull.tasks import GRADIENTS, hull_tasks
 from gradpaper.phases.experiments import (
     DYNAMIC_EXPONENT,
@@ -47,7 +46,7 @@ _SNAPSHOTS = {"MV1": 1, "UR1": 1, "UR0.8": 6, "MV0.8": 4, "MV0.9": 6}
 
 def plan(preset: str) -> list[Task]:
     """Every task of this topic."""
-    seed = SEEDS[check_choice("preset", preset, ("quick", "paper"))]
+    seed = first_seed(preset)
     if preset == "quick":
         return _quick(seed)
     return _paper(seed) + _confirmation(seed + CONFIRMATION)

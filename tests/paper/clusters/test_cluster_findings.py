@@ -11,6 +11,7 @@ from gradlib.study import load_results
 from gradlib.study.tasks import Record, Results
 from gradpaper.clusters import sizes as cluster_sizes
 from gradpaper.clusters import squares as largest_cluster
+from gradpaper.clusters import superseded
 from gradpaper.clusters.claims import claims
 
 
@@ -69,7 +70,7 @@ def test_fractal_dimension_is_recovered_for_either_class(d_f, c):
     collapsed, power, quality = largest_cluster.collapse_exponents(
         largest_cluster.largest_curves(results, "MV1"), "MV1"
     )
-    for measured in (largest_cluster.plateau_dimension(results, "MV1"), collapsed):
+    for measured in (superseded.plateau_dimension(results, "MV1"), collapsed):
         assert measured.sigmas_from(d_f) < 3
         assert measured.error < 0.01
     assert power.sigmas_from(c) < 3

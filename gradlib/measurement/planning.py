@@ -1,31 +1,22 @@
-"""Planning the cheapest unbiased runs, and repeating them until a result is precise enough."""
+"""The cheapest unbiased runs for a given precision, and what they cost.
+
+The measurements use these. `window.cautious_run` is the generous plan of `simulate` and the
+archive, whose bits must not change, so only the numbers here are free to be tuned.
+"""
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from dataclasses import replace
 
-import numpy as np
-
-from gradlib._checks import check_int
-from gradlib._limits import check_memory, core_count
-from gradlib._parallel import progress_bar, thread_map
-from gradlib.analysis.estimates import Estimate
+from gradlib._limits import available_memory
 from gradlib.geometry.independent import WALKERS
 from gradlib.measurement.front import BLOCK, Front, round_up
 from gradlib.measurement.window import Run
 from gradlib.simulation.dynamics import strip_bytes
 from gradlib.simulation.replicas import REPLICAS
-from gradlib.simulation.streams import stream_key
-
-Sample = TypeVar("Sample")
-Result = TypeVar("Result")
 
 FEWEST_LATTICES = 24  # enough to know the error bar itself to 15%
 
-_MOST_LATTICES = 10**7
-FINEST = 1e-9  # precision, far beyond that limit: it only keeps the plan finite
+_FINEST = 1e-9  # a precision far out of reach, which only keeps the plan finite
 _MOST_REPLICA_SITES = 2**23  # 200 MB
 _LONGEST_WALK = 1e13  # steps in one sample: days on one core
 
@@ -41,7 +32,6 @@ _SPARE_COLUMNS = 6  # since narrow hulls have long tails
 _MARGIN = 2  # columns that a hull must leave free
 _LOOKS_PER_MEMORY = 4
 _SURPLUS = 1.25  # since watching for longer costs less than another burn-in
-_TOP_UP = 1.05  # so that a further round is usually the last
 _LONGEST_WATCH = 12  # burn-ins
 _REPLICA_BLOCK = 16  # rows
 _TALL = 4096  # rows, beyond which the engine gains nothing
@@ -57,6 +47,11 @@ _FREEZING_STEPS = {"synchronous": 12, "sequential": 36}
 _CACHED_SITES = 1e6  # of replicas, at which random picks take twice as long
 
 
+def rows_for(front: Front, variance: float, precision: float) -> float:
+    """The rows to look at in all, if a stretch one width long has this relative variance."""
+    return variance * max(front.width, 1) / min(max(precision, _FINEST), 1) ** 2
+
+
 def plan(front: Front, precision: float) -> tuple[Run, float]:
     """A run that suits this precision of the width, and about how many of them it will take."""
     width = max(front.width, 1)
@@ -69,7 +64,7 @@ def plan(front: Front, precision: float) -> tuple[Run, float]:
     height = round_up(front.fewest_rows, block)
     together = REPLICAS if replicas else WALKERS if walk and width > _WIDE_WALK else 1
     run = Run(front, height, half, _MARGIN + front.healing, front.burn_in, lattices=together)
-    rows = _VARIANCE * width / min(max(precision, FINEST), 1) ** 2  # to walk in all
+    rows = rows_for(front, _VARIANCE, precision)
 
     if front.relaxation:
         # A hull that is wider than news can spread is renewed by the change of a few sites.
@@ -86,7 +81,7 @@ def plan(front: Front, precision: float) -> tuple[Run, float]:
         tallest = max(tallest, _TALL_WALK * width)
     taller = block * int(min(rows / lattices / run.snapshots, tallest) / block)
     run = replace(run, height=max(height, taller))
-    return run, rows / (run.height * run.snapshots * run.lattices)
+    return run, rows / run.rows
 
 
 def fewest_runs(run: Run) -> int:
@@ -107,76 +102,12 @@ def work(run: Run) -> float:
     return 1e-9 * (run.height * (walked + updated) + run.snapshots * _NS_TO_LOOK)
 
 
-@dataclass(frozen=True)
-class Job:
-    """The seed, the threads and the progress bar of one call. The bar counts `work`."""
-
-    seed: int
-    workers: int
-    bar: Any
-
-    def wait_for(self, function: Callable[[], Result]) -> Result:
-        """Call `function` while the bar shows signs of life."""
-        [(_, result)] = thread_map(lambda _: function(), [None], 1, heartbeat=self._beat)
-        return result
-
-    def repeat(
-        self,
-        run: Run,
-        sample: Callable[[Run, np.uint64], Sample],
-        pool: Callable[[list[Sample]], tuple[Result, Estimate]],
-        *,
-        runs: int,
-        precision: float,
-    ) -> Result:
-        """Take `runs` samples, and then more until the estimate that `pool` names is precise."""
-        front, workers = run.front, _workers_that_fit(run, self.workers)
-        each = work(run) * run.lattices
-        labels = sample.__name__, front.model, front.g, run.height
-
-        def take(index: int) -> Sample:
-            return sample(run, stream_key(self.seed, *labels, index))
-
-        samples: dict[int, Sample] = {}
-        while True:
-            if runs * run.lattices > _MOST_LATTICES:
-                raise ValueError(
-                    f"precision = {precision:g} would take over {_MOST_LATTICES:.0e} lattices, "
-                    "which is the limit: ask for less"
-                )
-            missing = range(len(samples), runs)
-            self.bar.total = max(self.bar.total, self.bar.n + len(missing) * each)
-            for index, taken in thread_map(take, missing, workers, heartbeat=self._beat):
-                samples[index] = taken
-                self.bar.update(each)
-            result, estimate = pool([samples[index] for index in range(runs)])
-            if estimate.error <= precision * abs(estimate.value):
-                return result
-            shortfall = min(estimate.error / abs(estimate.value) / precision, _MOST_LATTICES)
-            runs = math.ceil(_TOP_UP * runs * shortfall**2)
-
-    def _beat(self) -> None:
-        self.bar.update(0)
-
-
-@contextmanager
-def open_job(title: str, seed: int, workers: int | None, progress: bool) -> Iterator[Job]:
-    """Check the arguments that every measurement takes, and show its bar."""
-    seed = check_int("seed", seed)
-    workers = core_count() if workers is None else check_int("workers", workers, minimum=1)
-    with progress_bar(0, title, progress) as bar:
-        yield Job(seed, workers, bar)
-
-
-def _workers_that_fit(run: Run, workers: int) -> int:
-    front, columns = run.front, len(run.front.window(run.half))
-    if front.model.independent and run.height * front.width**_FOLDING > _LONGEST_WALK:
+def workers_that_fit(run: Run, workers: int) -> int:
+    """How many threads, up to `workers`, have the memory for one run each."""
+    front = run.front
+    if not front.model.independent:
+        each = strip_bytes(run.height, len(front.window(run.half))) * run.lattices
+        return max(1, min(workers, int(available_memory() / each)))
+    if run.height * front.width**_FOLDING > _LONGEST_WALK:
         raise ValueError(f"g = {front.g:g} is too small: one hull would take days to walk")
-    each = strip_bytes(run.height, columns) * run.lattices
-    for count in range(workers, 1, -1):
-        try:
-            check_memory(count * each, "lattices")
-        except ValueError:
-            continue
-        return count
-    return workers if front.model.independent else 1
+    return workers
