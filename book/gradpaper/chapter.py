@@ -1,6 +1,7 @@
 """What every chapter starts with: its results, and the means to draw conclusions from them."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 
@@ -40,12 +41,13 @@ def open_chapter(folder: Folder | None) -> tuple[Results, Callable[..., Abstract
     return load_results(folder), conclusion
 
 
-def written(value: object) -> str:
+def written(value: object, decimals: int = 1) -> str:
     """A value for prose or a table. One that the data do not give reads as undecided."""
     number = value.value + value.error if isinstance(value, Estimate) else value
     if isinstance(number, float) and not math.isfinite(number):
         return "undecided"
-    return "–" if value is None else f"{value:.1f}" if isinstance(value, float) else str(value)
+    text = f"{value:.{decimals}f}" if isinstance(value, float) else str(value)
+    return "–" if value is None else re.sub(r"^-(?=\d)", "−", text)
 
 
 def say_table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -15,6 +15,7 @@ from contents import PAGES, ROOT
 
 RAW_MARKUP = (
     r"\$|\\[a-zA-Z(\[]|\{[a-z:-]+\}`|```|\]\(|\(\?\?\?\)|:[a-z]+:`|\|\s*:?---"
+    r"|(?<=\s)-\d"  # a hyphen for a minus sign
     r"|\*\*(?![a-z]+ –)"  # the API reference lists parameters such as **options
 )
 PROSE = """() => {

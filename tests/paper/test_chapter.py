@@ -2,6 +2,7 @@
 
 import pytest
 
+from gradlib import Estimate
 from gradlib.study import Record, store
 from gradpaper import chapter
 from gradpaper.evidence import UNKNOWN, NoEvidence
@@ -30,3 +31,8 @@ def test_a_failed_conclusion_stops_only_a_chapter_on_the_archive(failure, said, 
 
 def test_a_missing_number_reads_as_undecided():
     assert chapter.written(UNKNOWN) == chapter.written(UNKNOWN.sigmas_from(1)) == "undecided"
+
+
+def test_a_negative_number_is_written_with_a_minus_sign():
+    assert chapter.written(-Estimate(0.254, 0.008)) == "−0.254(8)"
+    assert chapter.written(-0.634, 2) == "−0.63"

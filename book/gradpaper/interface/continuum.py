@@ -169,7 +169,7 @@ def suspected_slips() -> list[Check]:
             curvature_term(3),
         ),
         Check(
-            "Appendix 2: the limit of the smooth step at x = -1/2",
+            "Appendix 2: the limit of the smooth step at x = −1/2",
             sp.Heaviside(-sp.S.Half, 1),
             step_limit(-sp.S.Half),
         ),

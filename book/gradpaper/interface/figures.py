@@ -117,7 +117,7 @@ def plot_growth(ax: Axes, results: Results, equation: EdwardsWilkinson) -> None:
         label = "Eq. 6" if g == 1e-3 else ""
         ax.plot(smooth, equation.growing_width(g, smooth), label=label, **THEORY)
     ax.set(xscale="log", yscale="log", xlabel="steps since a flat start", ylabel="hull width $w$")
-    ax.yaxis.set_minor_formatter("{x:g}")
+    plain_ticks(ax.yaxis)
 
 
 def _equation(results: Results) -> EdwardsWilkinson:
