@@ -100,7 +100,8 @@ def _follow(
             sites, columns, height, start, walker, budget, passed, path[sums.length :]
         )
         sums = sums.joined(HullSums(steps, total, squares, least - start, greatest - start))
-    return walker[3], sums.shifted(start)
+    *_, windings = walker
+    return windings, sums.shifted(start)
 
 
 def find_hull(

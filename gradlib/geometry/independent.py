@@ -99,7 +99,7 @@ def _walk_together(
     sites: IndependentSites, columns: int, height: int, walkers: _Walkers, budget: int
 ) -> int:
     """Walk until one walker closes, and return which, or until one has spent the budget: -1."""
-    flat, walking, passed, no_path = walkers
+    (flat, walking, passed, no_path), (_, base, slope, first_column) = walkers, sites
     while True:
         room = budget
         for i in range(WALKERS):
@@ -112,7 +112,7 @@ def _walk_together(
                 if gap >= _ROOM:
                     room = min(room, gap)
                     break
-                lattice = IndependentSites(np.uint64(own[_KEY]), sites[1], sites[2], sites[3])
+                lattice = IndependentSites(np.uint64(own[_KEY]), base, slope, first_column)
                 walker = x, y, own[_HEADING], own[_WINDINGS]
                 closed, walker, steps, total, squares, least, greatest = walk(
                     lattice, columns, height, own[_START], walker, 2 * _ROOM, passed[i], no_path
@@ -124,7 +124,9 @@ def _walk_together(
                 own[_LEAST], own[_GREATEST] = min(own[_LEAST], least), max(own[_GREATEST], greatest)
                 if closed:
                     return i
-        for _ in range(room):  # idle walkers wander too, which harms nothing: they read no array
+        for _turn in range(
+            room
+        ):  # idle walkers wander too, which harms nothing: they read no array
             for i in range(0, WALKERS, LANES):
                 _step(sites, flat, i)
 

@@ -43,7 +43,7 @@ def independent_sites(origin: float, g: float, x: range, key: np.uint64) -> Inde
     """The columns `x` of IP with ``p = origin + g x``."""
     slope = min(g, 1.0)  # any steeper gradient is clipped to the same p
     edges = (origin + slope * x.start, origin + slope * x.stop)
-    if not all(abs(p) < 7 for p in edges):
+    if not all(abs(p) < 7 for p in edges):  # or the thresholds would overflow
         raise ValueError(f"the columns must lie near 0 <= p <= 1, but p spans {edges}")
     step = round(slope * 2**60)
     return IndependentSites(np.uint64(key), round(origin * 2**60) + step * x.start, step, x.start)
@@ -146,7 +146,8 @@ def next_start(
         if neighbours == 0 or neighbours >> _WEST:  # a walk from an isolated site has no step
             continue
         walker = x, _ZERO, _ZERO, _ZERO
-        result = walk(sites, columns, height, x, walker, _SHORT_WALK, passed, no_path)
-        if not result[0] or result[1][3] > 0:
+        closed, end = walk(sites, columns, height, x, walker, _SHORT_WALK, passed, no_path)[:2]
+        _, _, _, windings = end
+        if not closed or windings > 0:
             return x
     return -1

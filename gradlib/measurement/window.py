@@ -21,6 +21,7 @@ Sums = tuple[int, int, int, int]  # rows, steps, sum of x and sum of x², over s
 _WALKS_PER_RELAXATION = 16  # a walk costs a few steps, and fine detail renews itself in a few
 _SPACINGS = 2, 1000  # the fewest and the most steps between walks
 _SEEDS = 1 / 32  # of the other colour in a function's start, in case one colour is absorbing
+_SHORTEST_REST = 4  # steps without a change, from which a lattice counts as frozen
 _BEYOND = 64  # columns past the ends of the gradient in which a front is sought
 
 
@@ -88,7 +89,7 @@ class Run:
 
 
 def cautious_run(front: Front, height: int, relaxations: float = 0) -> Run:
-    """A run with the front's own generous window and burn-in, watched for `relaxations` times."""
+    """The generous run of `simulate` and the archive, watched for `relaxations` times."""
     fewest, most = _SPACINGS
     spacing = min(max(fewest, round(front.relaxation / _WALKS_PER_RELAXATION)), most)
     snapshots = 1 + int(relaxations * front.relaxation / spacing)
@@ -114,8 +115,9 @@ def freeze(lattice: Strip | Replicas) -> None:
         return lattice.freeze()
     while lattice.time < freezing_limit(lattice.height, len(lattice.p)):
         before = lattice.words.copy()
-        lattice.advance(4 + 2 * (lattice.time // 8))
         # What has not changed for a quarter of its life is very unlikely to change again.
+        even_quarter = 2 * (lattice.time // 8)
+        lattice.advance(_SHORTEST_REST + even_quarter)
         if lattice.settled() if isinstance(lattice, Replicas) else (before == lattice.words).all():
             return None
     raise NeverSettles(
