@@ -63,7 +63,7 @@ def label_clusters(opinions: ArrayLike, periodic: str = "y") -> Clusters:
     Parameters
     ----------
     opinions
-        A 2-D array ``[y, x]`` of two values. Black is True, 1 or 255; white is False, 0 or -1.
+        A 2-D array ``[y, x]`` of two values. Black is True, 1 or 255; white is False, 0 or −1.
     periodic
         The axes that wrap round: ``"none"``, ``"x"``, ``"y"`` or ``"both"``.
 
@@ -90,7 +90,7 @@ def cluster_sizes(opinions: ArrayLike, periodic: str = "y") -> NDArray[np.int64]
     Parameters
     ----------
     opinions
-        A 2-D array ``[y, x]`` of two values. Black is True, 1 or 255; white is False, 0 or -1.
+        A 2-D array ``[y, x]`` of two values. Black is True, 1 or 255; white is False, 0 or −1.
     periodic
         The axes that wrap round: ``"none"``, ``"x"``, ``"y"`` or ``"both"``.
     """
