@@ -51,8 +51,8 @@ def survey(
     until the rest of the way can be extrapolated. The result only sizes the real runs. It
     gives up as soon as it sees that `height` rows, or the least height, would not fit.
     A `brief` survey uses shorter lattices where they are slow to relax. That of a function
-    always is, and raises `NoFront` or `NeverSettles` if there is nothing to measure. The
-    other kind fixes the bits of `simulate` and of the archive.
+    always is, and raises `NoFront` or `NeverSettles` if there is nothing to measure. Both
+    kinds fix bits of `simulate`, and the full one those of the archive.
     """
     model, g = as_model(model), check_positive("g", g)
     stages = [g]

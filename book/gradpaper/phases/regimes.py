@@ -203,14 +203,18 @@ def _sequential_repeats(results: Results, experiment: str) -> list[list[Record]]
     return list(found.values())
 
 
+def shared_order_in_tori(results: Results) -> Estimate:
+    """The `scatter_ratio` of the squared magnetisation under sequential updates."""
+    repeats = _sequential_repeats(results, "ordering")
+    return scatter_ratio(np.array([group_moments(r)[:, 2] for r in runs]) for runs in repeats)
+
+
 def shared_order_effect(results: Results) -> dict[str, Estimate]:
     """The `scatter_ratio` of each sequential measurement whose replicas share a site order."""
-    repeats, tori = (_sequential_repeats(results, name) for name in ("replica-hull", "ordering"))
+    repeats = _sequential_repeats(results, "replica-hull")
     hulls = [np.array([_group_sums(r) for r in runs], float).T for runs in repeats]
     return {
         "width": scatter_ratio((xx / n - (x / n) ** 2).T for _, n, x, xx in hulls),
         "length": scatter_ratio(n.T for _, n, _, _ in hulls),
-        "magnetisation": scatter_ratio(
-            np.array([group_moments(r)[:, 2] for r in runs]) for runs in tori
-        ),
+        "magnetisation": shared_order_in_tori(results),
     }
