@@ -226,7 +226,7 @@ def warn_of_global_randomness(tasks: Iterable[Task]) -> None:
         "share it, so the results depend on the workers and cannot be repeated: draw from "
         "rng = np.random.default_rng(seed), and raise the experiment's version",
         RuntimeWarning,
-        stacklevel=5,
+        stacklevel=6,
     )
 
 

@@ -1,5 +1,7 @@
 """`compute(tasks, folder=...)`, with experiments such as a notebook defines."""
 
+import random
+
 import pytest
 
 from gradlib import Model
@@ -90,3 +92,11 @@ def test_any_name_is_stored_inside_the_folder(tmp_path):
     assert len(results) == len(names)
     assert load_results(tmp_path / "run") == results
     assert [path.name for path in tmp_path.iterdir()] == ["run"]
+
+
+@pytest.mark.parametrize("stored", [False, True])
+def test_the_warning_of_global_randomness_points_at_the_caller(stored, tmp_path):
+    experiment("shared", version=1)(lambda seed: {"y": random.random()})
+    with pytest.warns(RuntimeWarning, match="global random generator") as caught:
+        compute([Task("shared", {}, 1)], folder=tmp_path if stored else None)
+    assert [warning.filename for warning in caught] == [__file__]
