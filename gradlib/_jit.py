@@ -100,12 +100,14 @@ class _KernelCache(caching.NullCache):
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
+        if not self._stored:
+            return
         # After a reload, code compiled earlier may hold constants that the hash no longer sees.
-        changed = self._stored and any(
+        changed = any(
             getattr(callee._cache, "first_digest", None) not in (None, Fingerprint(callee).digest)
             for callee in set(Fingerprint(self._dispatcher).kernels)
         )
-        if not self._stored or changed or compiled.library.has_dynamic_globals:
+        if changed or compiled.library.has_dynamic_globals:
             return
         name = self._name(signature, compiled.target_context)
         payload = serialize.dumps(compiled._reduce())

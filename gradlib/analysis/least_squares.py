@@ -95,6 +95,5 @@ def widened(errors: Floats, chi_squared: Any, freedom: int) -> Floats:
 def _judged(best: Floats, errors: Floats, chi_squared: float, freedom: int) -> LinearFit:
     misfit = float(chi_squared / freedom) if freedom else 0.0
     p_value = float(special.chdtrc(freedom, max(chi_squared, 0))) if freedom else 1.0
-    return LinearFit(
-        list(map(Estimate, best, widened(errors, chi_squared, freedom))), misfit, p_value
-    )
+    coefficients = list(map(Estimate, best, widened(errors, chi_squared, freedom)))
+    return LinearFit(coefficients, misfit, p_value)

@@ -124,9 +124,8 @@ def _walk_together(
                 own[_LEAST], own[_GREATEST] = min(own[_LEAST], least), max(own[_GREATEST], greatest)
                 if closed:
                     return i
-        for _turn in range(
-            room
-        ):  # idle walkers wander too, which harms nothing: they read no array
+        # Idle walkers wander too, which harms nothing: they read no array.
+        for _turn in range(room):
             for i in range(0, WALKERS, LANES):
                 _step(sites, flat, i)
 
